@@ -1,0 +1,28 @@
+.DEFAULT_GOAL := help
+SHELL := bash
+
+GOLANGCI_LINT_VERSION := v2.15.0
+GOLANGCI_LINT := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/rowgate/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
+MODULES := $(patsubst %/go.mod,%,./go.mod $(wildcard bench/go.mod))
+
+.PHONY: help build test vet lint
+
+help: ## List the targets
+	@grep -hE '^[a-z-]+:.*## ' $(MAKEFILE_LIST) | sort | awk -F ':.*## ' '{ printf "  %-18s %s\n", $$1, $$2 }'
+
+build: ## Build bin/rowgate and bin/operator
+	go build -o bin/ ./cmd/...
+
+test: ## Run every test; the first run builds the control plane
+	assets=$$(hack/control-plane.sh) && KUBEBUILDER_ASSETS=$$assets go test -timeout 40m ./...
+
+vet: ## Type-check all code
+	for module in $(MODULES); do go -C $$module vet ./... || exit; done
+
+lint: $(GOLANGCI_LINT) ## Run golangci-lint on all code, tests too
+	for module in $(MODULES); do (cd $$module && $(GOLANGCI_LINT) run ./...) || exit; done
+
+$(GOLANGCI_LINT):
+	GOBIN=$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
+
+include $(wildcard hack/make/*.mk)

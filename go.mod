@@ -1,0 +1,3 @@
+module github.com/rowgate/rowgate
+
+go 1.26.0
