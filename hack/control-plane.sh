@@ -8,7 +8,7 @@ if [ -n "${KUBEBUILDER_ASSETS:-}" ]; then
 fi
 
 cd "$(dirname "$0")/tools"
-version=$(awk '$1 == "k8s.io/kubernetes" { print $2 }' go.mod)
+version=$(go list -m -f '{{.Version}}' k8s.io/kubernetes)
 assets="${XDG_CACHE_HOME:-$HOME/.cache}/rowgate/kubernetes-$version"
 
 if [ ! -x "$assets/kubectl" ]; then
