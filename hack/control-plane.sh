@@ -8,7 +8,7 @@ if [ -n "${KUBEBUILDER_ASSETS:-}" ]; then
 fi
 
 cd "$(dirname "$0")/tools"
-version=$(go list -m -f '{{.Version}}' k8s.io/kubernetes)
+version=$(sed -nE 's,^(require)?[[:space:]]+k8s.io/kubernetes (v[^ ]+).*,\2,p' go.mod)
 assets="${XDG_CACHE_HOME:-$HOME/.cache}/rowgate/kubernetes-$version"
 
 if [ ! -x "$assets/kubectl" ]; then
