@@ -1,0 +1,146 @@
+// Package value holds the values that conditions compute with, and the operations on them that
+// the in-memory evaluator and the SQLite functions share.
+package value
+
+import (
+	"cmp"
+	"strconv"
+	"strings"
+)
+
+// Value is one value of any type. Every value has one representation, so == is equality and
+// a Value can be a map key. The zero Value is Absent.
+//
+// It is kept to four words so that it travels in registers.
+type Value struct {
+	tag Tag
+	// n is a boolean, an integer key, a date in seconds since the year 1, or a number's coefficient.
+	n int64
+	// s is a string, a text or UUID key ("" for the zero UUID) or a type's name. For numbers see number.go.
+	s string
+}
+
+// The constants of the language.
+var (
+	NullValue      = Value{tag: nullTag}
+	UndefinedValue = Value{tag: undefinedTag}
+	True           = Value{tag: booleanTag, n: 1}
+	False          = Value{tag: booleanTag}
+)
+
+// Bool returns True or False.
+func Bool(b bool) Value {
+	if b {
+		return True
+	}
+	return False
+}
+
+// Int returns a whole Number.
+func Int(i int64) Value { return Value{tag: numberTag, n: i} }
+
+// Str returns a String. Text from outside goes through Parse, which refuses what a database cannot store.
+func Str(s string) Value { return Value{tag: stringTag, s: s} }
+
+// TypeValue returns what TYPE and VALUETYPE give for a type.
+func TypeValue(t Tag) Value { return Value{tag: typeOfTag, s: t.Name()} }
+
+// Kind returns the family of the value's type.
+func (v Value) Kind() Kind { return v.tag.Kind() }
+
+// Tag returns the value's type.
+func (v Value) Tag() Tag { return v.tag }
+
+// IsAbsent reports whether v is the zero Value.
+func (v Value) IsAbsent() bool { return v.tag == Tag{} }
+
+// IsNull reports whether v is NULL.
+func (v Value) IsNull() bool { return v.tag == nullTag }
+
+// IsTrue reports whether v is TRUE.
+func (v Value) IsTrue() bool { return v.tag == booleanTag && v.n != 0 }
+
+// IsEmptyRef reports whether v is the empty reference of some table.
+func (v Value) IsEmptyRef() bool { return v.n == 0 && v.s == "" && v.Kind() == Ref }
+
+// Int64 returns a whole Number that fits in an int64, or an integer key.
+func (v Value) Int64() (int64, bool) {
+	if v.tag == numberTag && v.s == "" || v.tag.Key() == IntegerKey {
+		return v.n, true
+	}
+	return 0, false
+}
+
+const zeroUUID = "00000000-0000-0000-0000-000000000000"
+
+// Text returns the canonical text of the value, as SQL stores it. Parse is its inverse.
+func (v Value) Text() string {
+	switch kind := v.Kind(); {
+	case kind == Boolean:
+		return strconv.FormatBool(v.n != 0)
+	case kind == Number:
+		return v.numberText()
+	case kind == Date:
+		return v.Time().Format("2006-01-02 15:04:05")
+	case v.tag.Key() == IntegerKey:
+		return strconv.FormatInt(v.n, 10)
+	case v.s == "" && (kind == UUID || v.tag.Key() == UUIDKey):
+		return zeroUUID
+	}
+	return v.s
+}
+
+// String shows the value to a person, in messages and explanations.
+func (v Value) String() string {
+	switch v.Kind() {
+	case Absent:
+		return "absent"
+	case Null, Undefined:
+		return strings.ToUpper(v.tag.Name())
+	case Boolean:
+		return strings.ToUpper(v.Text())
+	case String, Opaque:
+		return strconv.Quote(v.s)
+	case Ref:
+		if v.IsEmptyRef() {
+			return v.tag.Name() + ".EmptyRef"
+		}
+		return v.tag.Name() + "(" + v.Text() + ")"
+	}
+	return v.Text()
+}
+
+// Compare orders two values of one Tag: strings and text keys by code point, FALSE before TRUE.
+func Compare(a, b *Value) int {
+	if a.tag == numberTag && (a.s != "" || b.s != "") {
+		return compareFractions(*a, *b)
+	}
+	if a.n != b.n {
+		return cmp.Compare(a.n, b.n)
+	}
+	return strings.Compare(a.s, b.s)
+}
+
+// Substring returns length characters of s from the 1-based position start, as SQL's substr does:
+// positions before the first use up length. A negative length gives "".
+func Substring(s, start, length Value) Value {
+	from := start.truncated()
+	to := from + length.truncated()
+	if to <= max(from, 1) {
+		return Str("")
+	}
+	from = max(from, 1)
+	rest := s.s[runeOffset(s.s, from-1):]
+	return Str(rest[:runeOffset(rest, to-from)])
+}
+
+// runeOffset returns the length in bytes of the first count characters of s.
+func runeOffset(s string, count int64) int {
+	for offset := range s {
+		if count == 0 {
+			return offset
+		}
+		count--
+	}
+	return len(s)
+}
