@@ -117,3 +117,12 @@ func (k *Kind) Chain(from, to Right) []Right {
 	}
 	return append([]Right{from}, shortest...)
 }
+
+// Spellings returns the names of the kinds in both languages, for suggestions.
+func Spellings(kinds []*Kind) []string {
+	list := make([]string, 0, 2*len(kinds))
+	for _, kind := range kinds {
+		list = append(list, kind.Name, kind.Russian)
+	}
+	return list
+}

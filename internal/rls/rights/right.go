@@ -2,6 +2,8 @@
 package rights
 
 import (
+	"bytes"
+	"fmt"
 	"iter"
 	"math/bits"
 	"strings"
@@ -125,3 +127,32 @@ func (s Set) Spellings() []string {
 
 // String lists the rights, separated by commas.
 func (s Set) String() string { return strings.Join(s.Names(), ", ") }
+
+// MarshalText writes the English names with spaces between them, or "*" for the rights of all kinds.
+func (s Set) MarshalText() ([]byte, error) {
+	if s == table.every {
+		return []byte("*"), nil
+	}
+	text := make([]byte, 0, 16*s.Len())
+	for right := range s.All() {
+		text = append(append(text, right.String()...), ' ')
+	}
+	return bytes.TrimSpace(text), nil
+}
+
+// UnmarshalText is the inverse of MarshalText.
+func (s *Set) UnmarshalText(text []byte) error {
+	*s = Set{}
+	if string(text) == "*" {
+		*s = table.every
+		return nil
+	}
+	for name := range bytes.FieldsSeq(text) {
+		right, ok := table.rightByName[string(name)]
+		if !ok {
+			return fmt.Errorf("unknown right %.60q", name)
+		}
+		*s = s.With(right)
+	}
+	return nil
+}

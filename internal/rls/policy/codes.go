@@ -1,0 +1,33 @@
+package policy
+
+// The codes of diagnostics about resources. Those about the text of a condition come from the packages that read it.
+const (
+	CodeInvalidName             = "InvalidName"
+	CodeInvalidValue            = "InvalidValue"
+	CodeInvalidType             = "InvalidType"
+	CodeInvalidDefault          = "InvalidDefault"
+	CodeDuplicateName           = "DuplicateName"
+	CodeDuplicateResource       = "DuplicateResource"
+	CodeSharedTable             = "SharedTable"
+	CodeSharedColumn            = "SharedColumn"
+	CodeUnknownKind             = "UnknownKind"
+	CodeUnknownObject           = "UnknownObject"
+	CodeUnknownSubsystem        = "UnknownSubsystem"
+	CodeUnknownRight            = "UnknownRight"
+	CodeUnknownField            = "UnknownField"
+	CodeUnknownRole             = "UnknownRole"
+	CodeUnknownRestriction      = "UnknownRestriction"
+	CodeUnknownTemplate         = "UnknownTemplate"
+	CodeAmbiguousTemplate       = "AmbiguousTemplate"
+	CodeInvalidDependency       = "InvalidDependency"
+	CodeParameterCycle          = "ParameterCycle"
+	CodeNotRestrictable         = "NotRestrictable"
+	CodeBlankCondition          = "BlankCondition"
+	CodeContradiction           = "Contradiction"
+	CodeWrongObject             = "WrongObject"
+	CodeOverlappingRestrictions = "OverlappingRestrictions"
+	CodeNoEffect                = "NoEffect"
+	CodeWriteWiderThanRead      = "WriteWiderThanRead"
+	CodeImpliedRead             = "ImpliedRead"
+	CodeUnusedRestriction       = "UnusedRestriction"
+)
