@@ -1,0 +1,101 @@
+package record
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/rowgate/rowgate/internal/rls/schema"
+	"github.com/rowgate/rowgate/internal/rls/value"
+)
+
+// Data is the rows of the tables that were given. A table given with no rows has an empty entry.
+type Data map[*schema.Entity][]Record
+
+// DecodeRelated reads the tables that come with a check. What a record leaves out stays absent,
+// and tables that the schema lacks are ignored. No text, or null, gives no tables.
+func DecodeRelated(s *schema.Schema, raw []byte) (Data, error) {
+	return (&decoder{scanner: scanner{text: string(raw)}}).data(s)
+}
+
+// DecodeData reads a data file, in which an absent field is NULL and an absent section is empty.
+func DecodeData(s *schema.Schema, raw []byte) (Data, error) {
+	return (&decoder{scanner: scanner{text: string(raw)}, complete: true}).data(s)
+}
+
+// DecodeDataStrictly is DecodeData with an error for a member that names no field.
+func DecodeDataStrictly(s *schema.Schema, raw []byte) (Data, error) {
+	return (&decoder{scanner: scanner{text: string(raw)}, complete: true, strict: true}).data(s)
+}
+
+func (d *decoder) data(s *schema.Schema) (Data, error) {
+	if d.peek() == 0 || d.acceptWord("null") {
+		return nil, d.end()
+	}
+	data := Data{}
+	err := d.object("an object with an array of records per table", func(name string) (err error) {
+		entity := s.Entity(name)
+		switch {
+		case entity == nil && d.complete:
+			return unknownName("no Entity is named", name, entityNames(s))
+		case entity == nil || d.peek() == 'n':
+			_, err = d.skip()
+		case data[entity] != nil:
+			return fmt.Errorf("table %s is given twice", entity.Name)
+		default:
+			data[entity], err = d.rows(entity)
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", value.Abbreviate(name), err)
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return data, d.end()
+}
+
+func (d *decoder) rows(entity *schema.Entity) ([]Record, error) {
+	rows := []Record{}
+	positions := map[value.Value]int{}
+	err := d.array("an array of records", func(position int) error {
+		row, err := d.record(&entity.Table)
+		if err == nil && entity.Ref != nil {
+			err = claimKey(positions, row.Values[entity.Ref.Index], position)
+		}
+		if err != nil {
+			return fmt.Errorf("record %d: %w", position, err)
+		}
+		rows = append(rows, row)
+		return nil
+	})
+	return rows, err
+}
+
+var (
+	errNoKey    = errors.New("field Ref: a stored record needs a key")
+	errEmptyKey = errors.New("field Ref: the empty reference cannot be the key of a stored record")
+)
+
+func claimKey(positions map[value.Value]int, key value.Value, position int) error {
+	switch {
+	case key.IsAbsent():
+		return nil
+	case key.IsNull():
+		return errNoKey
+	case key.IsEmptyRef():
+		return errEmptyKey
+	case positions[key] != 0:
+		return fmt.Errorf("field Ref: record %d already has the key %q", positions[key], value.Abbreviate(key.Text()))
+	}
+	positions[key] = position
+	return nil
+}
+
+func entityNames(s *schema.Schema) []string {
+	known := make([]string, len(s.Entities))
+	for i, entity := range s.Entities {
+		known[i] = entity.Name
+	}
+	return known
+}

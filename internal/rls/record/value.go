@@ -1,0 +1,188 @@
+package record
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/rowgate/rowgate/internal/rls/names"
+	"github.com/rowgate/rowgate/internal/rls/schema"
+	"github.com/rowgate/rowgate/internal/rls/value"
+)
+
+// DecodeValue reads one value of a type. null is NULL.
+func DecodeValue(_ *schema.Schema, t schema.Type, raw []byte) (value.Value, error) {
+	s := scanner{text: string(raw)}
+	v, err := s.value(&t)
+	if err != nil {
+		return value.Value{}, err
+	}
+	return v, s.end()
+}
+
+// DecodeList reads an array of values of a type. The result is not nil.
+func DecodeList(_ *schema.Schema, t schema.Type, raw []byte) ([]value.Value, error) {
+	s := scanner{text: string(raw)}
+	list := []value.Value{}
+	err := s.array("an array", func(position int) error {
+		v, err := s.value(&t)
+		if err != nil {
+			return fmt.Errorf("item %d: %w", position, err)
+		}
+		list = append(list, v)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return list, s.end()
+}
+
+func (s *scanner) value(t *schema.Type) (value.Value, error) {
+	next := s.peek()
+	switch {
+	case next == 'n' && s.acceptWord("null"):
+		return value.NullValue, nil
+	case t.IsNull():
+		return value.Value{}, s.expected("null")
+	case next == '{' && t.Kind() != value.Opaque:
+		return s.typedValue(t)
+	case t.Composite:
+		return s.untypedValue(t)
+	default:
+		return s.plainValue(t.Tags[0])
+	}
+}
+
+// untypedValue reads a composite's value given without its type, if only one of the types is written that way.
+func (s *scanner) untypedValue(t *schema.Type) (value.Value, error) {
+	var fitting []value.Tag
+	for _, tag := range t.Tags {
+		if startsLike(tag, s.peek()) {
+			fitting = append(fitting, tag)
+		}
+	}
+	if len(fitting) != 1 {
+		return value.Value{}, s.expected(typedForm)
+	}
+	return s.plainValue(fitting[0])
+}
+
+// startsLike reports whether the usual JSON of the type's values may start with the byte.
+func startsLike(tag value.Tag, first byte) bool {
+	switch {
+	case tag.Kind() == value.Boolean:
+		return first == 't' || first == 'f'
+	case first == '"':
+		return tag.Kind() != value.Number
+	default:
+		return (first == '-' || '0' <= first && first <= '9') && (tag.Kind() == value.Number || tag.Key() == value.IntegerKey)
+	}
+}
+
+func (s *scanner) plainValue(tag value.Tag) (value.Value, error) {
+	next, kind := s.peek(), tag.Kind()
+	switch {
+	case next == '"' && kind != value.Boolean:
+		text, err := s.string("a string")
+		if err != nil {
+			return value.Value{}, err
+		}
+		return value.Parse(tag, text)
+	case kind != value.Boolean && startsLike(tag, next):
+		return value.Parse(tag, s.word())
+	case kind == value.Boolean && s.acceptWord("true"):
+		return value.True, nil
+	case kind == value.Boolean && s.acceptWord("false"):
+		return value.False, nil
+	case kind == value.Opaque:
+		// A column that Rowgate cannot interpret may hold any JSON.
+		text, err := s.skip()
+		if err != nil {
+			return value.Value{}, err
+		}
+		return value.Parse(tag, text)
+	}
+	return value.Value{}, s.expected(jsonForm(tag))
+}
+
+func jsonForm(tag value.Tag) string {
+	switch kind := tag.Kind(); {
+	case kind == value.Boolean:
+		return "true or false"
+	case kind == value.Number:
+		return "a number"
+	case kind == value.Date:
+		return `a date such as "2026-03-01"`
+	case tag.Key() == value.IntegerKey:
+		return "an integer key of " + tag.Name()
+	case kind == value.Ref:
+		return "a key of " + tag.Name() + " in quotes"
+	default:
+		return "a " + tag.Name() + " in quotes"
+	}
+}
+
+const typedForm = `a composite's value such as {"type": "Catalog.Firms", "value": "f1"}`
+
+var errTypedMembers = errors.New("expected " + typedForm + `, with "type" and "value" once each`)
+
+// typedValue reads {"type": ..., "value": ...}, with the members in either order.
+func (s *scanner) typedValue(t *schema.Type) (value.Value, error) {
+	var tag value.Tag
+	var v value.Value
+	var deferred string
+	err := s.object(typedForm, func(member string) (err error) {
+		switch {
+		case member == "type" && tag == value.Tag{}:
+			tag, err = s.tagOf(t)
+		case member != "value" || !v.IsAbsent() || deferred != "":
+			err = errTypedMembers
+		case tag.Kind() > value.Undefined:
+			v, err = s.plainValue(tag)
+		default:
+			deferred, err = s.skip()
+		}
+		return err
+	})
+	switch {
+	case err != nil || !v.IsAbsent():
+		return v, err
+	case tag.Kind() == value.Undefined && (deferred == "" || deferred == "null" || deferred == `""`):
+		return value.UndefinedValue, nil
+	case tag.Kind() == value.Undefined:
+		return v, fmt.Errorf("the type Undefined takes no value, got %s", value.Abbreviate(deferred))
+	case tag == value.Tag{} || deferred == "":
+		return v, errTypedMembers
+	}
+	return (&scanner{text: deferred}).plainValue(tag)
+}
+
+var primitivesInRussian = map[string]string{
+	"строка": "string", "число": "number", "булево": "boolean", "дата": "date", "неопределено": "undefined",
+}
+
+// tagOf reads the name of one of t's types, in either language and any case.
+func (s *scanner) tagOf(t *schema.Type) (value.Tag, error) {
+	name, err := s.string("a type's name in quotes")
+	if err != nil {
+		return value.Tag{}, err
+	}
+	if i := slices.IndexFunc(t.Tags, func(tag value.Tag) bool { return tag.Name() == name }); i >= 0 {
+		return t.Tags[i], nil
+	}
+	primitive := names.Fold(name)
+	if english, ok := primitivesInRussian[primitive]; ok {
+		primitive = english
+	}
+	if t.Composite && primitive == "undefined" {
+		return value.UndefinedValue.Tag(), nil
+	}
+	entity := schema.EntityKey(name)
+	for _, tag := range t.Tags {
+		if isRef := tag.Kind() == value.Ref; isRef && schema.EntityKey(tag.Name()) == entity || !isRef && names.Fold(tag.Name()) == primitive {
+			return tag, nil
+		}
+	}
+	return value.Tag{}, fmt.Errorf("the type %q is not among %s", value.Abbreviate(name), t.String())
+}
