@@ -111,3 +111,12 @@ func strayLetter(word string, letter rune, script, wordScript string) string {
 	position := utf8.RuneCountInString(word[:strings.IndexRune(word, letter)]) + 1
 	return fmt.Sprintf("letter %d of %s is a %s %q inside a %s word", position, word, script, string(letter), wordScript)
 }
+
+// NamingScripts adds the explanation of MixedScripts to a problem about an unknown name, if the name has one and looks
+// the same as the suggestion.
+func (p Problem) NamingScripts(name string) Problem {
+	if mixed := MixedScripts(name); mixed != "" && LookAlike(name, p.Suggestion) && !strings.Contains(p.Message, mixed) {
+		p.Message += ": " + mixed
+	}
+	return p
+}

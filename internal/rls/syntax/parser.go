@@ -38,6 +38,11 @@ func ParseTest(text string) (Expr, []diag.Problem) {
 	})
 }
 
+// TooLong is the problem of a text that has more than MaxTextBytes.
+func TooLong(text string) diag.Problem {
+	return diag.Problem{Code: CodeTooLong, Message: fmt.Sprintf("the text has %d bytes; the limit is %d", len(text), MaxTextBytes)}
+}
+
 type parser struct {
 	report
 	text     string
@@ -54,7 +59,7 @@ type parser struct {
 func parse[Tree any](text string, read func(*parser) Tree) (Tree, []diag.Problem) {
 	var tree, none Tree
 	if len(text) > MaxTextBytes {
-		return none, []diag.Problem{{Code: CodeTooLong, Message: fmt.Sprintf("the text has %d bytes; the limit is %d", len(text), MaxTextBytes)}}
+		return none, []diag.Problem{TooLong(text)}
 	}
 	p := &parser{text: text, depth: -1, recoveredAt: -1}
 	p.tokens = lex(text, &p.report)
@@ -200,5 +205,6 @@ func (p *parser) condition() *Condition {
 		p.fail(p.peek(0).at, CodeSyntax, "a restriction may have "+p.peek(0).text+" only inside a subquery")
 	}
 	condition.Node = p.since(start)
+	p.accept(";")
 	return condition
 }
