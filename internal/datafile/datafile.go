@@ -1,0 +1,81 @@
+// Package datafile reads the rows of tables from a JSON or YAML file.
+package datafile
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/rowgate/rowgate/internal/rls/record"
+	"github.com/rowgate/rowgate/internal/rls/schema"
+	"github.com/rowgate/rowgate/internal/textfile"
+)
+
+// Read reads a data file: an array of records per table. Errors start with the path.
+func Read(path string, s *schema.Schema) (record.Data, error) {
+	raw, err := ReadJSON(path)
+	if err != nil {
+		return nil, err
+	}
+	data, err := record.DecodeData(s, raw)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return data, nil
+}
+
+// ReadJSON returns what a JSON or YAML file holds, as JSON, for a caller that decodes it under several schemas.
+func ReadJSON(path string) ([]byte, error) {
+	text, err := textfile.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	raw, err := toJSON(text, strings.EqualFold(filepath.Ext(path), ".json"))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return raw, nil
+}
+
+func toJSON(text []byte, namedJSON bool) ([]byte, error) {
+	if json.Valid(text) {
+		return text, nil
+	}
+	var failure *json.SyntaxError
+	if namedJSON && errors.As(json.Unmarshal(text, new(json.RawMessage)), &failure) {
+		return nil, fmt.Errorf("line %d: %w", 1+bytes.Count(text[:max(failure.Offset-1, 0)], []byte("\n")), failure)
+	}
+	documents, err := Documents(text)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(documents) == 0:
+		return []byte("{}"), nil
+	case len(documents) > 1:
+		return nil, fmt.Errorf("line %d: a data file holds one YAML document, and this is a second", documents[1].Line)
+	}
+	return JSON(documents[0])
+}
+
+// Documents parses YAML and returns the top node of each document that is not empty.
+func Documents(text []byte) ([]*yaml.Node, error) {
+	var documents []*yaml.Node
+	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	for {
+		var document yaml.Node
+		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
+			return documents, nil
+		} else if err != nil {
+			return nil, errors.New(strings.TrimPrefix(err.Error(), "yaml: "))
+		}
+		if top := document.Content[0]; top.ShortTag() != "!!null" {
+			documents = append(documents, top)
+		}
+	}
+}
