@@ -1,0 +1,94 @@
+package eval
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/rowgate/rowgate/internal/rls/record"
+	"github.com/rowgate/rowgate/internal/rls/schema"
+	"github.com/rowgate/rowgate/internal/rls/value"
+)
+
+var (
+	// ErrTooMuchWork is what every program gives once a run has used up its steps.
+	ErrTooMuchWork = errors.New("evaluation in memory passed its limit of steps")
+	// ErrMissingField is wrapped when a related row lacks a field that a condition reads.
+	ErrMissingField = errors.New("a related row lacks a field")
+)
+
+// Run is the state of one request: its related rows, the indexes built on them and the work done so far.
+// It serves one session, and is not safe for concurrent use.
+type Run struct {
+	ctx       context.Context
+	related   record.Data
+	stepsLeft int
+	tables    map[*schema.Table]*relation
+	// memo holds the rows of subqueries that read nothing outside themselves, by the address of their function.
+	memo map[*rowsFunc]*relation
+
+	slots        []*record.Record
+	stored       *record.Record
+	err, softErr error
+}
+
+// NewRun starts a run that may visit at most steps rows.
+func NewRun(ctx context.Context, related record.Data, steps int) *Run {
+	return &Run{ctx: ctx, related: related, stepsLeft: steps, tables: map[*schema.Table]*relation{}, memo: map[*rowsFunc]*relation{}}
+}
+
+func (r *Run) start(slots int, stored *record.Record) {
+	r.slots = slices.Grow(r.slots[:0], slots)[:slots]
+	r.stored, r.err, r.softErr = stored, nil, nil
+}
+
+// fail ends the current program; what it computes from here on is thrown away.
+func (r *Run) fail(err error) value.Value {
+	if r.err == nil {
+		r.err = err
+	}
+	return value.NullValue
+}
+
+// step counts work and reports whether to go on.
+func (r *Run) step(count int) bool {
+	const betweenLooksAtContext = 1 << 12
+	before := r.stepsLeft
+	r.stepsLeft -= count
+	switch {
+	case r.stepsLeft < 0:
+		r.fail(ErrTooMuchWork)
+	case before/betweenLooksAtContext != r.stepsLeft/betweenLooksAtContext && r.ctx.Err() != nil:
+		r.fail(r.ctx.Err())
+	}
+	return r.err == nil
+}
+
+// keep reports whether what was just built may be used again: rows cut short by a failure must not pass for complete.
+func (r *Run) keep() bool { return r.err == nil }
+
+func (r *Run) missing(table *schema.Table, name string) value.Value {
+	return r.fail(fmt.Errorf("%w: %s.%s", ErrMissingField, table.Name, name))
+}
+
+// table gives the related rows of an entity, or the lines of all its records.
+func (r *Run) table(table *schema.Table) *relation {
+	if known := r.tables[table]; known != nil {
+		return known
+	}
+	built := &relation{table: table, rows: r.related[table.Entity]}
+	if section := table.Section; section != nil {
+		built.rows = nil
+		for _, owner := range r.related[table.Entity] {
+			if owner.Sections[section.Index] == nil {
+				r.missing(&table.Entity.Table, section.Name)
+			}
+			built.rows = append(built.rows, owner.Sections[section.Index]...)
+		}
+	}
+	if r.keep() {
+		r.tables[table] = built
+	}
+	return built
+}
