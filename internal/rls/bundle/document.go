@@ -1,0 +1,87 @@
+package bundle
+
+import (
+	"github.com/rowgate/rowgate/api/v1/spec"
+	"github.com/rowgate/rowgate/internal/rls/rights"
+)
+
+// Document is what a bundle stores. Its JSON is the released format: a reader refuses a member that it does not know,
+// and every later release must read what this one writes. The compiler sorts every list whose order means nothing.
+type Document struct {
+	Entities     []StoredEntity      `json:"entities,omitempty"`
+	Parameters   []StoredParameter   `json:"parameters,omitempty"`
+	Restrictions []StoredRestriction `json:"restrictions,omitempty"`
+	Roles        []StoredRole        `json:"roles,omitempty"`
+	Modules      []StoredModule      `json:"modules,omitempty"`
+	Templates    []StoredTemplate    `json:"templates,omitempty"`
+}
+
+// StoredEntity is an Entity. An invalid one keeps only its name.
+type StoredEntity struct {
+	Resource string `json:"resource"`
+	spec.Entity
+	Invalid bool `json:"invalid,omitempty"`
+}
+
+// StoredParameter is a SessionParameter. An invalid one has no default and no query.
+type StoredParameter struct {
+	Resource string `json:"resource"`
+	spec.SessionParameter
+	Invalid string `json:"invalid,omitempty"`
+}
+
+// StoredTemplate is a RestrictionTemplate that some restriction calls.
+type StoredTemplate struct {
+	Resource string `json:"resource"`
+	spec.RestrictionTemplate
+}
+
+// StoredRestriction is a Restriction whose Entity is valid.
+type StoredRestriction struct {
+	Resource  string     `json:"resource"`
+	Object    string     `json:"object"`
+	Rights    rights.Set `json:"rights"`
+	Fields    []string   `json:"fields,omitempty"`
+	Condition string     `json:"condition,omitempty"`
+	// Templates names the resources of all the templates that the condition reaches.
+	Templates []string `json:"templates,omitempty"`
+	Invalid   string   `json:"invalid,omitempty"`
+}
+
+// StoredRole is a Role. An invalid one keeps only its name.
+type StoredRole struct {
+	Resource string       `json:"resource"`
+	Name     string       `json:"name"`
+	Rules    []StoredRule `json:"rules,omitempty"`
+	// Restrictions names the resources of the role's restrictions.
+	Restrictions           []string        `json:"restrictions,omitempty"`
+	Blocked                []StoredBlocked `json:"blocked,omitempty"`
+	NoAttributesByDefault  bool            `json:"noAttributesByDefault,omitempty"`
+	IndependentChildRights bool            `json:"independentChildRights,omitempty"`
+	Invalid                string          `json:"invalid,omitempty"`
+}
+
+// StoredRule is all that a role says of one object, wildcard or subsystem. Wildcards stay unexpanded, so that a bundle
+// grows with the policy's text and not with roles times objects. Rights are closed where the kind is known.
+type StoredRule struct {
+	Object    string     `json:"object,omitempty"`
+	Subsystem string     `json:"subsystem,omitempty"`
+	Grant     rights.Set `json:"grant,omitzero"`
+	Revoke    rights.Set `json:"revoke,omitzero"`
+	// Withheld is the fault that takes away all the role's rights on what the rule covers.
+	Withheld string `json:"withheld,omitempty"`
+}
+
+// StoredBlocked makes rights deny in one role, because that restriction overlaps another of the role's.
+type StoredBlocked struct {
+	Restriction string     `json:"restriction"`
+	Rights      rights.Set `json:"rights"`
+	Reason      string     `json:"reason"`
+}
+
+// StoredModule is a PrivilegedModule. An invalid one keeps only its name.
+type StoredModule struct {
+	Resource string `json:"resource"`
+	spec.PrivilegedModule
+	Invalid string `json:"invalid,omitempty"`
+}

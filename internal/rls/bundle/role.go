@@ -1,0 +1,173 @@
+package bundle
+
+import (
+	"slices"
+
+	"github.com/rowgate/rowgate/internal/rls/rights"
+)
+
+// Role is a compiled role.
+type Role struct {
+	// Name is the name that sessions use, and Resource the metadata.name.
+	Name, Resource string
+	// Invalid, if not blank, says why the role holds nothing.
+	Invalid                                     string
+	AttributesByDefault, IndependentChildRights bool
+
+	rules        map[string]*StoredRule    // by Selector.Key
+	restrictions map[string][]*Restriction // by Object.key
+}
+
+// Rights returns what the role holds on an object when it is a session's only role. Use Held for several roles:
+// with independentChildRights, an attribute's rights can rest on another role's.
+func (r *Role) Rights(o Object) rights.Set {
+	if o.scope != nil && o.Kind.Attribute {
+		return r.attributeRights(o, []*Role{r})
+	}
+	return r.ownRights(o)
+}
+
+// ownRights is the closed grants minus the closed revokes, with no regard to a parent.
+func (r *Role) ownRights(o Object) rights.Set {
+	if o.scope == nil || r.Withheld(o) != "" {
+		return rights.Set{}
+	}
+	var granted, revoked rights.Set
+	for _, key := range o.scope.keys {
+		if rule := r.rules[key]; rule != nil {
+			granted, revoked = granted.Union(rule.Grant), revoked.Union(rule.Revoke)
+		}
+	}
+	if o.Kind.Attribute {
+		// Wildcards give no attribute: attributesByDefault does that.
+		granted = rights.Set{}
+		if r.AttributesByDefault {
+			granted = o.Kind.Rights()
+		}
+	}
+	if rule := r.rules[o.key]; rule != nil {
+		granted, revoked = granted.Union(rule.Grant), revoked.Union(rule.Revoke)
+	}
+	return o.Kind.CloseGrant(granted).Minus(o.Kind.CloseRevoke(revoked))
+}
+
+func (r *Role) attributeRights(o Object, session []*Role) rights.Set {
+	own := r.ownRights(o)
+	if own.IsEmpty() {
+		return own
+	}
+	return own.Intersect(r.supported(o, session))
+}
+
+// supported returns the rights on an attribute that the rights on its parent leave room for.
+func (r *Role) supported(attribute Object, session []*Role) rights.Set {
+	parent := attribute.parent()
+	var onParent rights.Set
+	switch {
+	case r.IndependentChildRights:
+		onParent = held(session, parent)
+	case parent.Kind.Attribute:
+		onParent = r.attributeRights(parent, session)
+	default:
+		onParent = r.ownRights(parent)
+	}
+	var supported rights.Set
+	for right := range attribute.Kind.Rights().All() {
+		if parent.Kind.Public || onParent.Has(parentRight(parent.Kind, right)) {
+			supported = supported.With(right)
+		}
+	}
+	return supported
+}
+
+var (
+	view, _ = rights.LookupRight("View")
+	edit, _ = rights.LookupRight("Edit")
+)
+
+// parentRight is the same right where the parent has it. A report has no Edit, and a sequence neither Edit nor View.
+func parentRight(parent *rights.Kind, right rights.Right) rights.Right {
+	switch has := parent.Rights().Has; {
+	case has(right):
+		return right
+	case right == edit && has(rights.Update.Right()):
+		return rights.Update.Right()
+	case has(view):
+		return view
+	default:
+		return rights.Read.Right()
+	}
+}
+
+// Held returns the rights that a session with these roles holds on an object.
+func (*Bundle) Held(roles []*Role, o Object) rights.Set { return held(roles, o) }
+
+func held(roles []*Role, o Object) rights.Set {
+	var all rights.Set
+	for _, role := range roles {
+		if o.scope != nil && o.Kind.Attribute {
+			all = all.Union(role.attributeRights(o, roles))
+		} else {
+			all = all.Union(role.ownRights(o))
+		}
+	}
+	return all
+}
+
+// Withheld returns the fault that took away the role's rights on the object, or "" if there is none.
+func (r *Role) Withheld(o Object) string {
+	if r.Invalid != "" || o.scope == nil {
+		return r.Invalid
+	}
+	for _, keys := range [][]string{{o.key, o.rootKey}, o.scope.keys} {
+		for _, key := range keys {
+			if rule := r.rules[key]; rule != nil && rule.Withheld != "" {
+				return rule.Withheld
+			}
+		}
+	}
+	return ""
+}
+
+// Restrictions returns the role's restrictions on an object. The caller must not change the list.
+//
+// They never overlap: Read has at most one for each field and one without fields, and each other operation at most one.
+// An operation that denies because of a fault has only the invalid restriction, which names no fields.
+func (r *Role) Restrictions(o Object) []*Restriction { return r.restrictions[o.key] }
+
+// exclusive lets each invalid restriction have its operations to itself.
+func exclusive(list []*Restriction) []*Restriction {
+	var denying []*Restriction
+	var denied []rights.Operation
+	for _, restriction := range list {
+		if restriction.Invalid == "" {
+			continue
+		}
+		if rest := restriction.without(denied); rest != nil {
+			denying, denied = append(denying, rest), append(denied, rest.Operations...)
+		}
+	}
+	if denying == nil {
+		return list
+	}
+	for _, restriction := range list {
+		if rest := restriction.without(denied); rest != nil {
+			denying = append(denying, rest)
+		}
+	}
+	return denying
+}
+
+// without returns the restriction less some operations, or nil if none is left.
+func (r *Restriction) without(operations []rights.Operation) *Restriction {
+	left := slices.DeleteFunc(slices.Clone(r.Operations), func(o rights.Operation) bool { return slices.Contains(operations, o) })
+	switch len(left) {
+	case 0:
+		return nil
+	case len(r.Operations):
+		return r
+	}
+	rest := *r
+	rest.Operations = left
+	return &rest
+}

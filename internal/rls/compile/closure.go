@@ -1,0 +1,135 @@
+package compile
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/rowgate/rowgate/internal/rls/bundle"
+	"github.com/rowgate/rowgate/internal/rls/rights"
+)
+
+// Change is a right that closure added to a role's grants, or that a revoke removed from them.
+type Change struct {
+	// Object is an object, a wildcard, or "subsystem Name".
+	Object string
+	Right  rights.Right
+	Added  bool
+	// Reason is a phrase such as "Edit requires View, which requires Read".
+	Reason string
+}
+
+// Closure explains how the rights of the Role with this metadata.name differ from those that its grants list:
+// first the additions, then the removals, each in the order of the spec. An invalid role has none.
+func (r *Result) Closure(resource string) []Change {
+	role := r.roles[resource]
+	if role == nil || role.report.Fault != "" {
+		return nil
+	}
+	grants, revokes := merged(role.grants), merged(role.revokes)
+	removals := removals(r.Bundle, grants, revokes)
+	removed := map[string]rights.Set{}
+	for _, change := range removals {
+		removed[change.Object] = removed[change.Object].With(change.Right)
+	}
+	var changes []Change
+	for _, grant := range grants {
+		object := grant.selector.String()
+		told := grant.rights.Union(removed[object])
+		for _, kind := range kindsOf(grant.selector) {
+			for right := range kind.CloseGrant(grant.rights).Minus(told).All() {
+				told = told.With(right)
+				changes = append(changes, Change{object, right, true, describeChain(shortestChain(kind, grant.rights, rights.SetOf(right)))})
+			}
+		}
+	}
+	return append(changes, removals...)
+}
+
+// merged joins the clauses that have one selector, and leaves out those without effect.
+func merged(clauses []clause) []clause {
+	var joined []clause
+	places := map[string]int{}
+	for _, cl := range clauses {
+		if place, ok := places[cl.selector.Key]; ok {
+			joined[place].rights = joined[place].rights.Union(cl.rights)
+		} else if cl.presence == present {
+			places[cl.selector.Key], joined = len(joined), append(joined, cl)
+		}
+	}
+	return joined
+}
+
+func removals(b *bundle.Bundle, grants, revokes []clause) []Change {
+	var changes []Change
+	told := map[string]rights.Set{}
+	byKey := map[string]clause{}
+	for _, grant := range grants {
+		byKey[grant.selector.Key] = grant
+	}
+	for _, revoke := range revokes {
+		for _, grant := range overlapping(b, revoke.selector, grants, byKey) {
+			narrower := revoke.selector
+			if grant.selector.IsObject() || narrower.Name == "*" {
+				narrower = grant.selector
+			}
+			object := narrower.String()
+			for _, kind := range kindsOf(narrower) {
+				for right := range kind.CloseGrant(grant.rights).Intersect(kind.CloseRevoke(revoke.rights)).Minus(told[object]).All() {
+					told[object] = told[object].With(right)
+					reason := "revoked on " + revoke.selector.String()
+					if chain := shortestChain(kind, rights.SetOf(right), revoke.rights); len(chain) > 1 {
+						reason = describeChain(chain) + ", which is " + reason
+					}
+					changes = append(changes, Change{object, right, false, reason})
+				}
+			}
+		}
+	}
+	return changes
+}
+
+// overlapping returns the grants that may give a right on something that the revoke covers.
+func overlapping(b *bundle.Bundle, revoked bundle.Selector, grants []clause, byKey map[string]clause) []clause {
+	if !revoked.IsObject() {
+		return slices.DeleteFunc(slices.Clone(grants), func(grant clause) bool {
+			if !grant.selector.IsObject() {
+				return grant.selector.Kind != nil && revoked.Kind != nil && grant.selector.Kind != revoked.Kind
+			}
+			object, err := b.Object(grant.selector.Name)
+			return err != nil || !object.CoveredBy(revoked)
+		})
+	}
+	object, err := b.Object(revoked.Name)
+	if err != nil {
+		return nil
+	}
+	var covering []clause
+	for _, key := range object.Selectors() {
+		if grant, ok := byKey[key]; ok && (key == revoked.Key || !object.Kind.Attribute) {
+			covering = append(covering, grant)
+		}
+	}
+	return covering
+}
+
+// shortestChain returns the shortest path of requirements from a right of one set to a right of the other.
+func shortestChain(kind *rights.Kind, from, to rights.Set) []rights.Right {
+	var shortest []rights.Right
+	for start := range from.Intersect(kind.Rights()).All() {
+		for end := range to.Intersect(kind.CloseGrant(rights.SetOf(start))).All() {
+			if chain := kind.Chain(start, end); shortest == nil || len(chain) < len(shortest) {
+				shortest = chain
+			}
+		}
+	}
+	return shortest
+}
+
+// describeChain needs a chain of two rights or more.
+func describeChain(chain []rights.Right) string {
+	needed := make([]string, len(chain)-1)
+	for i, right := range chain[1:] {
+		needed[i] = right.String()
+	}
+	return chain[0].String() + " requires " + strings.Join(needed, ", which requires ")
+}

@@ -1,0 +1,141 @@
+package compile
+
+import (
+	"fmt"
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/rowgate/rowgate/internal/rls/bundle"
+	"github.com/rowgate/rowgate/internal/rls/condition"
+	"github.com/rowgate/rowgate/internal/rls/diag"
+	"github.com/rowgate/rowgate/internal/rls/policy"
+	"github.com/rowgate/rowgate/internal/rls/schema"
+)
+
+const (
+	// MaxCheckedVariants is the most variants of a condition that are checked at compile time. With more, each is
+	// checked when a session first needs it.
+	MaxCheckedVariants = 64
+	// maxFindings bounds the errors, and the warnings, about one condition: its variants mostly repeat one another.
+	maxFindings = 20
+)
+
+// verdict is what checking a condition for all its operations found.
+type verdict struct {
+	findings []finding
+	// templates are the resources that the condition calls, and consulted those that its calls might have meant.
+	templates, consulted []string
+	used                 used
+}
+
+type finding struct {
+	problem  diag.Problem
+	severity diag.Severity
+}
+
+// checkConditions is most of the compiler's work, and each condition stands alone, so it uses every core.
+func (c *compiler) checkConditions(all []*restriction) {
+	remembered := c.cache.open(c)
+	var next atomic.Int64
+	var workers sync.WaitGroup
+	for range min(runtime.GOMAXPROCS(0), len(all)) {
+		workers.Go(func() {
+			for i := next.Add(1) - 1; i < int64(len(all)); i = next.Add(1) - 1 {
+				r := all[i]
+				r.verdict = remembered.verdict(r, func() *verdict { return judge(r, c.schema) })
+			}
+		})
+	}
+	workers.Wait()
+}
+
+func judge(r *restriction, model *schema.Schema) (v *verdict) {
+	v = &verdict{}
+	defer func() {
+		// A bug that one text meets must deny that text, and not stop every namespace's revocations.
+		if cause := recover(); cause != nil {
+			v = &verdict{}
+			v.add(diag.Problem{Code: policy.CodeInternalError, Message: fmt.Sprintf("Rowgate failed on this condition; please report it: %v", cause)}, diag.Error)
+		}
+	}()
+	for _, operation := range bundle.Operations(r.rights) {
+		prepared, problems := condition.Prepare(r.source(model, operation))
+		for _, problem := range problems {
+			v.add(problem, diag.Error)
+		}
+		if prepared != nil {
+			v.checkVariants(prepared)
+		}
+	}
+	v.templates, v.consulted = sortedSet(v.templates), r.library.consulted
+	v.used = used{entities: sortedSet(v.used.entities), parameters: sortedSet(v.used.parameters)}
+	return v
+}
+
+func (v *verdict) checkVariants(prepared *condition.Prepared) {
+	for _, template := range prepared.Program.Templates() {
+		v.templates = append(v.templates, template.Resource)
+	}
+	for _, parameter := range prepared.Program.Parameters() {
+		v.used.parameters = append(v.used.parameters, parameter.Name)
+	}
+	for _, entity := range prepared.Program.Entities() {
+		v.used.entities = append(v.used.entities, entity.Name)
+	}
+	variants, complete := prepared.Program.Variants(MaxCheckedVariants)
+	if !complete {
+		return
+	}
+	var failures [][]diag.Problem
+	for _, variant := range variants {
+		checked, _, problems := prepared.Check(variant)
+		if len(problems) > 0 {
+			failures = append(failures, problems)
+		} else if checked != nil {
+			u := usedNames(checked.Uses)
+			v.used.entities, v.used.parameters = append(v.used.entities, u.entities...), append(v.used.parameters, u.parameters...)
+		}
+	}
+	v.addFailures(failures, len(failures) == len(variants))
+}
+
+// addFailures makes errors only of the variants closest to working. One that merely waits for a missing resource may
+// yet work, so the prose in another branch must not get the restriction refused.
+func (v *verdict) addFailures(failures [][]diag.Problem, allFail bool) {
+	mildest := diag.Intrinsic
+	for _, problems := range failures {
+		mildest = max(mildest, gravest(problems))
+	}
+	for _, problems := range failures {
+		for _, problem := range problems {
+			if allFail && gravest(problems) == mildest {
+				v.add(problem, diag.Error)
+				continue
+			}
+			problem.Message = "sessions that reach one branch of #If are denied: " + problem.Message
+			v.add(problem, diag.Warning)
+		}
+	}
+}
+
+func gravest(problems []diag.Problem) diag.Class {
+	class := diag.Missing
+	for _, problem := range problems {
+		class = min(class, problem.Class)
+	}
+	return class
+}
+
+func (v *verdict) add(problem diag.Problem, severity diag.Severity) {
+	alike := 0
+	for _, earlier := range v.findings {
+		if earlier.severity == severity && earlier.problem.Class == problem.Class {
+			alike++
+		}
+	}
+	if f := (finding{problem, severity}); alike < maxFindings && !slices.Contains(v.findings, f) {
+		v.findings = append(v.findings, f)
+	}
+}

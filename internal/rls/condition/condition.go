@@ -1,0 +1,91 @@
+// Package condition takes a restriction's text through the preprocessor, the parser and the type checker.
+// The compiler and the evaluator both go through it, so they cannot read one text in two ways.
+package condition
+
+import (
+	"strings"
+
+	"github.com/rowgate/rowgate/internal/rls/diag"
+	"github.com/rowgate/rowgate/internal/rls/ir"
+	"github.com/rowgate/rowgate/internal/rls/macro"
+	"github.com/rowgate/rowgate/internal/rls/rights"
+	"github.com/rowgate/rowgate/internal/rls/schema"
+	"github.com/rowgate/rowgate/internal/rls/syntax"
+	"github.com/rowgate/rowgate/internal/rls/types"
+)
+
+// Source is a restriction's text with all that its meaning depends on.
+type Source struct {
+	Text string
+	// Object is the Entity's own spec.name, or the restriction's spelling while there is no Entity.
+	Object string
+	// Entity may be nil, and then only the mistakes that do not depend on it are found.
+	Entity    *schema.Entity
+	Operation rights.Operation
+	Schema    *schema.Schema
+	Library   macro.Library
+}
+
+// Prepared is a restriction with its templates substituted. It is safe for concurrent use.
+type Prepared struct {
+	Program *macro.Program
+	source  Source
+}
+
+// Prepare substitutes the templates. It returns nil if there are problems.
+func Prepare(source Source) (*Prepared, []diag.Problem) {
+	program, problems := macro.Expand(source.Text, macro.Context{
+		Library: source.Library, Table: source.Object, Right: rightName(source), Schema: source.Schema,
+	})
+	if len(problems) > 0 {
+		return nil, problems
+	}
+	return &Prepared{Program: program, source: source}, nil
+}
+
+// rightName spells the operation in the language of the object's name.
+func rightName(source Source) string {
+	kindName, _, _ := strings.Cut(source.Object, ".")
+	if kind := rights.LookupKind(kindName); kind != nil && strings.EqualFold(kindName, kind.Russian) {
+		return source.Operation.Right().Russian()
+	}
+	return source.Operation.String()
+}
+
+// Parse reads one variant. Spans in the tree are in the returned text, and those of problems in the restriction's.
+func (p *Prepared) Parse(variant macro.Variant) (*syntax.Condition, macro.Text, []diag.Problem) {
+	text := p.Program.Text(variant)
+	source := text.Source
+	if syntax.BlankLength(source) == len(source) {
+		// Expand refuses a text that is blank as written, so #If made it so, and that restricts nothing.
+		source = "TRUE"
+	}
+	tree, problems := syntax.ParseCondition(source)
+	if len(problems) > 0 {
+		return nil, text, relocate(text, problems)
+	}
+	return tree, text, nil
+}
+
+// Check parses and type-checks one variant. The condition is nil if there are problems, which are located in the
+// restriction's text.
+func (p *Prepared) Check(variant macro.Variant) (*ir.Condition, macro.Text, []diag.Problem) {
+	tree, text, problems := p.Parse(variant)
+	if len(problems) > 0 {
+		return nil, text, problems
+	}
+	checked, problems := types.CheckCondition(tree, types.ConditionEnv{
+		Schema: p.source.Schema, Entity: p.source.Entity, Operation: p.source.Operation, FromTemplate: text.FromTemplate,
+	})
+	if len(problems) > 0 {
+		return nil, text, relocate(text, problems)
+	}
+	return checked, text, nil
+}
+
+func relocate(text macro.Text, problems []diag.Problem) []diag.Problem {
+	for i, problem := range problems {
+		problems[i] = text.Relocate(problem)
+	}
+	return problems
+}
