@@ -22,7 +22,7 @@ func Suggest(name string, candidates []string) string {
 	wanted := skeleton(name)
 	// The kind in Catalog.Firms is shared by many names, so it earns no tolerance.
 	own := utf8.RuneCountInString(name[strings.LastIndexByte(name, '.')+1:])
-	best, limit := "", min((own+1)/3, 4)
+	best, limit := "", min(own/3, 4)
 	for _, candidate := range candidates {
 		if gap := utf8.RuneCountInString(candidate) - length; candidate == name || gap > limit || -gap > limit {
 			continue

@@ -96,6 +96,10 @@ func (t Text) Origin(span diag.Span) diag.Span {
 	if first.frame.template != nil {
 		return first.frame.call
 	}
+	// A span that runs from an argument into the body is the whole call's.
+	if last, _ := t.pieceAt(span.End - 1); first.substituted && last.frame.template != nil && last.frame.call.Start < at.Start {
+		return last.frame.call
+	}
 	return at
 }
 

@@ -26,7 +26,7 @@ func (p *parser) operand() Expr {
 	case t.key == "CASE":
 		return p.choice()
 	case t.key == "SELECT":
-		p.fail(t.at, CodeSyntax, "a subquery goes in parentheses, after IN or EXISTS or as a source")
+		p.fail(t.at, CodeSyntax, "a subquery is not a value: write x IN (SELECT ...) or EXISTS (SELECT ...)")
 	case p.atName() && p.peek(1).key == "(":
 		return p.function()
 	}

@@ -62,7 +62,7 @@ func (p *parser) expected(what string) {
 // explain looks for the cause of a syntax error in a word that is nearly a keyword. It may be the word before,
 // which was then taken for a field or an alias.
 func (p *parser) explain(problem diag.Problem) diag.Problem {
-	for i := p.position; i >= max(0, p.position-1); i-- {
+	for i := max(0, p.position-1); i <= p.position && p.peek(0).kind != endToken; i++ {
 		word := p.tokens[i]
 		if word.kind != wordToken || word.key != "" || i > 0 && p.tokens[i-1].key == "." || p.tokens[i+1].key == "." {
 			continue
@@ -70,7 +70,9 @@ func (p *parser) explain(problem diag.Problem) diag.Problem {
 		if message := foreignClauses[strings.ToUpper(word.text)]; message != "" {
 			return diag.Problem{Code: CodeSyntax, Message: message, Span: word.at}
 		}
-		if near := unknownWord(word, CodeSyntax, "unexpected ", clauseSpellings); near.Suggestion != "" {
+		// A lone Latin b is a name, unless it stands where the Cyrillic В would.
+		plausible := len(word.text) > 1 || p.tokens[i+1].key == "("
+		if near := unknownWord(word, CodeSyntax, "unexpected ", clauseSpellings); plausible && near.Suggestion != "" {
 			return near
 		}
 	}
