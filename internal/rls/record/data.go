@@ -11,6 +11,24 @@ import (
 // Data is the rows of the tables that were given. A table given with no rows has an empty entry.
 type Data map[*schema.Entity][]Record
 
+// Complete returns the data with an entry for every entity, as a database loaded from it would have:
+// no rows for a table that was left out, and its values for an Enum.
+func (d Data) Complete(s *schema.Schema) Data {
+	complete := make(Data, len(s.Entities))
+	for _, entity := range s.Entities {
+		if complete[entity] = d[entity]; len(d[entity]) > 0 || !entity.Kind.Public {
+			continue
+		}
+		for _, item := range entity.Predefined {
+			row := New(&entity.Table)
+			row.Values[entity.Ref.Index] = item.Value
+			fillGaps(&entity.Table, row)
+			complete[entity] = append(complete[entity], row)
+		}
+	}
+	return complete
+}
+
 // DecodeRelated reads the tables that come with a check. What a record leaves out stays absent,
 // and tables that the schema lacks are ignored. No text, or null, gives no tables.
 func DecodeRelated(s *schema.Schema, raw []byte) (Data, error) {
