@@ -1,0 +1,115 @@
+// Package importer holds what all imports share: names, the layout of manifests, the report and the output folder.
+package importer
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// Result is a finished import that has not been written yet.
+type Result struct {
+	// Files holds the manifests by their slash-separated paths.
+	Files  map[string][]byte
+	Report Report
+}
+
+// Add lays the documents out as one file. With no documents there is no file.
+func (r *Result) Add(path string, documents ...Document) error {
+	if len(documents) == 0 {
+		return nil
+	}
+	manifest, err := Manifest(documents...)
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	if r.Files == nil {
+		r.Files = map[string][]byte{}
+	}
+	r.Files[path] = manifest
+	return nil
+}
+
+func (r *Result) kustomization() []byte {
+	text := "apiVersion: kustomize.config.k8s.io/v1beta1\nkind: Kustomization\nresources:\n"
+	var list strings.Builder
+	for _, path := range slices.Sorted(maps.Keys(r.Files)) {
+		list.WriteString("- " + scalar(path) + "\n")
+	}
+	return []byte(text + list.String())
+}
+
+// Topic is a heading of the report, with what it means for the reader.
+type Topic struct {
+	Title, Advice string
+	// LeftOut marks the topics whose entries are missing from the import.
+	LeftOut bool
+}
+
+// Report says what an import holds and what it does not.
+type Report struct {
+	// Summary counts what was imported.
+	Summary string
+	entries map[Topic]map[string]bool
+}
+
+// Addf adds an entry under a topic. An entry that is already there is not repeated.
+func (r *Report) Addf(topic Topic, format string, args ...any) {
+	if r.entries == nil {
+		r.entries = map[Topic]map[string]bool{}
+	}
+	if r.entries[topic] == nil {
+		r.entries[topic] = map[string]bool{}
+	}
+	r.entries[topic][printable(fmt.Sprintf(format, args...))] = true
+}
+
+// Entries returns a topic's entries in order.
+func (r *Report) Entries(topic Topic) []string { return slices.Sorted(maps.Keys(r.entries[topic])) }
+
+// LeftOut counts the entries that are missing from the import.
+func (r *Report) LeftOut() int {
+	count := 0
+	for topic, entries := range r.entries {
+		if topic.LeftOut {
+			count += len(entries)
+		}
+	}
+	return count
+}
+
+// Text lays the report out with at most limit entries under each topic, or all of them if limit is 0.
+func (r *Report) Text(limit int) string {
+	var out strings.Builder
+	out.WriteString(r.Summary + "\n")
+	heading := func(topic Topic) string {
+		if topic.LeftOut {
+			return "Left out: " + topic.Title
+		}
+		return "Note: " + topic.Title
+	}
+	for _, topic := range slices.SortedFunc(maps.Keys(r.entries), func(a, b Topic) int { return strings.Compare(heading(a), heading(b)) }) {
+		entries := r.Entries(topic)
+		fmt.Fprintf(&out, "\n%s (%d)\n%s\n", heading(topic), len(entries), topic.Advice)
+		for i, entry := range entries {
+			if limit > 0 && i == limit {
+				fmt.Fprintf(&out, "  ... and %d more in %s\n", len(entries)-limit, ReportFile)
+				break
+			}
+			out.WriteString("  " + entry + "\n")
+		}
+	}
+	if r.LeftOut() == 0 {
+		out.WriteString("\nNothing was left out.\n")
+	}
+	return out.String()
+}
+
+// Count spells a number with its noun, given in the singular and the plural.
+func Count(n int, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return fmt.Sprintf("%d %s", n, many)
+}
