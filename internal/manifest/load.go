@@ -1,0 +1,145 @@
+package manifest
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// MaxFileSize bounds one file, in bytes.
+const MaxFileSize = 128 << 20
+
+// Stdin is the path that stands for standard input.
+const Stdin = "-"
+
+// Source is the content of one file, in any encoding that textfile reads.
+type Source struct {
+	Path string
+	Data []byte
+}
+
+// Load reads files, folders and "-". The error is for a path that cannot be read at all;
+// what is wrong inside a file comes out of Set.Compile.
+func Load(paths []string, stdin io.Reader) (*Set, error) {
+	sources, err := Read(paths, stdin)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(sources...), nil
+}
+
+// Read returns the content of each file that Files lists.
+func Read(paths []string, stdin io.Reader) ([]Source, error) {
+	files, err := Files(paths)
+	if err != nil {
+		return nil, err
+	}
+	sources := make([]Source, len(files))
+	for i, path := range files {
+		if sources[i], err = readSource(path, stdin); err != nil {
+			return nil, err
+		}
+	}
+	return sources, nil
+}
+
+func readSource(path string, stdin io.Reader) (Source, error) {
+	tooLarge := fmt.Errorf("%s is larger than %d MiB", path, MaxFileSize>>20)
+	input := stdin
+	if path != Stdin {
+		file, err := os.Open(path)
+		if err != nil {
+			return Source{}, err
+		}
+		defer file.Close()
+		if info, err := file.Stat(); err == nil && info.Size() > MaxFileSize {
+			return Source{}, tooLarge
+		}
+		input = file
+	} else if stdin == nil {
+		return Source{}, errors.New("standard input cannot be used here; name files or folders")
+	}
+	data, err := io.ReadAll(io.LimitReader(input, MaxFileSize+1))
+	if err != nil {
+		return Source{}, fmt.Errorf("reading %s: %w", path, err)
+	}
+	if len(data) > MaxFileSize {
+		return Source{}, tooLarge
+	}
+	return Source{Path: path, Data: data}, nil
+}
+
+// Files lists the files that the paths stand for, each once. A folder stands for the .yaml, .yml and .json files at any
+// depth under it, without names that start with a dot. Links are followed.
+func Files(paths []string) ([]string, error) {
+	w := walker{seen: map[string]bool{}}
+	for _, path := range paths {
+		if err := w.visit(path, true); err != nil {
+			return nil, err
+		}
+	}
+	return w.files, nil
+}
+
+type walker struct {
+	files []string
+	seen  map[string]bool
+}
+
+func (w *walker) visit(path string, named bool) error {
+	if path == Stdin && named {
+		if !slices.Contains(w.files, Stdin) {
+			w.files = append(w.files, Stdin)
+		}
+		return nil
+	}
+	wanted := named || slices.Contains([]string{".yaml", ".yml", ".json"}, strings.ToLower(filepath.Ext(path)))
+	info, err := os.Stat(path)
+	switch {
+	case err != nil:
+		// Even a broken link without a known ending may have been a folder of manifests.
+		return err
+	case info.IsDir() && w.first(path):
+		return w.visitFolder(path)
+	case info.IsDir() || !wanted:
+	case !named && !info.Mode().IsRegular():
+		return fmt.Errorf("%s is not a regular file", path)
+	case w.first(path):
+		w.files = append(w.files, path)
+	}
+	return nil
+}
+
+func (w *walker) visitFolder(path string) error {
+	entries, err := os.ReadDir(path)
+	if err != nil {
+		return err
+	}
+	for _, entry := range entries {
+		if strings.HasPrefix(entry.Name(), ".") {
+			continue
+		}
+		if err := w.visit(filepath.Join(path, entry.Name()), false); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// first reports whether the path leads somewhere new.
+func (w *walker) first(path string) bool {
+	if absolute, err := filepath.Abs(path); err == nil {
+		path = absolute
+	}
+	// A pipe has no real path, and then its own will do.
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
+	}
+	seen := w.seen[path]
+	w.seen[path] = true
+	return !seen
+}
