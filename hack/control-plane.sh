@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Prints the folder that holds kube-apiserver, etcd and kubectl, building them from Go modules on first use.
+# With --if-built it builds nothing, and fails if they are absent.
 set -euo pipefail
 
 if [ -n "${KUBEBUILDER_ASSETS:-}" ]; then
@@ -12,6 +13,7 @@ version=$(sed -nE 's,^(require)?[[:space:]]+k8s.io/kubernetes (v[^ ]+).*,\2,p' g
 assets="${XDG_CACHE_HOME:-$HOME/.cache}/rowgate/kubernetes-$version"
 
 if [ ! -x "$assets/kubectl" ]; then
+  [ "${1:-}" != --if-built ] || exit 1
   echo "Building kube-apiserver, etcd and kubectl $version from source into $assets." >&2
   echo "This happens once and takes about 7 minutes on 2 cores." >&2
   minor=${version#v1.}
