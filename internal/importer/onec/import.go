@@ -1,0 +1,157 @@
+// Package onec turns a 1C:Enterprise configuration dump into a policy that never grants more than the dump does.
+package onec
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/rowgate/rowgate/api/v1/spec"
+	"github.com/rowgate/rowgate/internal/importer"
+	"github.com/rowgate/rowgate/internal/importer/onec/dump"
+	"github.com/rowgate/rowgate/internal/rls/names"
+	"github.com/rowgate/rowgate/internal/rls/policy"
+	"github.com/rowgate/rowgate/internal/rls/rights"
+)
+
+// Import reads the dump in folder and returns its manifests and report.
+func Import(ctx context.Context, folder string, progress *importer.Progress) (*importer.Result, error) {
+	defer progress.Finish()
+	source, err := dump.Read(ctx, folder, progress)
+	if err != nil {
+		return nil, err
+	}
+	c := newConversion(source)
+	c.reportSource()
+	c.convertEntities()
+	c.collectTemplates()
+	c.convertParameters()
+	progress.Stage("Converting roles", len(source.Roles))
+	for _, role := range source.Roles {
+		c.convertRole(role)
+		progress.Step()
+	}
+	return c.finish(ctx, progress)
+}
+
+// conversion is the state of one import.
+type conversion struct {
+	source *dump.Configuration
+	report importer.Report
+	// objects and entities are keyed by the folded English Kind.Name.
+	objects  map[string]*dump.Object
+	entities map[string]*entity
+	// recorders and subsystems give, by the same key, the documents that write a register and an object's subsystems.
+	recorders, subsystems map[string][]string
+	byKind                map[string][]*dump.Object
+
+	entityList []*entity
+	parameters []policy.Resource[spec.SessionParameter]
+	// options names the functional options among the parameters.
+	options   []string
+	templates templateSet
+	roles     []*role
+
+	tables                                                   *importer.Namer
+	entityNames, parameterNames, roleNames, restrictionNames *importer.Namer
+}
+
+func newConversion(source *dump.Configuration) *conversion {
+	c := &conversion{
+		source: source, objects: map[string]*dump.Object{}, entities: map[string]*entity{},
+		recorders: map[string][]string{}, subsystems: map[string][]string{}, byKind: map[string][]*dump.Object{},
+		tables: importer.NewSQLNamer(), entityNames: importer.NewResourceNamer(), parameterNames: importer.NewResourceNamer(),
+		roleNames: importer.NewResourceNamer(), restrictionNames: importer.NewResourceNamer(),
+	}
+	for _, object := range source.Objects {
+		key := names.Fold(object.FullName())
+		if c.objects[key] != nil || object.Kind != "Subsystem" && !names.IsIdentifier(object.Name) {
+			c.report.Addf(unusableNames, "%s", object.FullName())
+			continue
+		}
+		c.objects[key] = object
+		c.byKind[object.Kind] = append(c.byKind[object.Kind], object)
+		for _, register := range object.List("RegisterRecords") {
+			c.recorders[names.Fold(register)] = append(c.recorders[names.Fold(register)], object.FullName())
+		}
+	}
+	for _, subsystem := range c.byKind["Subsystem"] {
+		for _, member := range subsystem.List("Content") {
+			c.subsystems[names.Fold(member)] = append(c.subsystems[names.Fold(member)], subsystem.Name)
+		}
+	}
+	return c
+}
+
+// object finds an object by its English Kind.Name. It is nil if the dump has none.
+func (c *conversion) object(name string) *dump.Object { return c.objects[names.Fold(name)] }
+
+// kindName spells a kind in the configuration's language, which templates compare table names in.
+func (c *conversion) kindName(kind *rights.Kind) string {
+	if c.source.Russian {
+		return kind.Russian
+	}
+	return kind.Name
+}
+
+func (c *conversion) reportSource() {
+	for _, fault := range c.source.Faults {
+		c.report.Addf(unreadableFiles, "%s: %v", fault.Path, fault.Err)
+	}
+	for _, name := range c.source.Undescribed {
+		c.report.Addf(undescribedRoles, "%s", name)
+	}
+	if c.source.Extension {
+		c.report.Addf(extensions, "%s", c.source.Name)
+	}
+	for _, attribute := range c.byKind["CommonAttribute"] {
+		if attribute.Property("DataSeparation") == "Separate" {
+			c.report.Addf(separators, "%s", attribute.Name)
+		}
+	}
+}
+
+func document[T any](kind string, resource policy.Resource[T], comment string) importer.Document {
+	return importer.Document{Kind: kind, Name: resource.Name, Spec: resource.Spec, Comment: comment}
+}
+
+// layOut gives each entity and template a file, and each role one with its restrictions.
+func (c *conversion) layOut() (*importer.Result, error) {
+	files := map[string][]importer.Document{}
+	add := func(path string, d importer.Document) { files[path+".yaml"] = append(files[path+".yaml"], d) }
+	for _, entity := range c.entityList {
+		add("entities/"+entity.Name, document(policy.KindEntity, entity.Resource, entity.comment))
+	}
+	for _, parameter := range c.parameters {
+		comment := ""
+		if slices.Contains(c.options, parameter.Spec.Name) {
+			comment = "A functional option in the source."
+		}
+		add("parameters", document(policy.KindParameter, parameter, comment))
+	}
+	for _, template := range c.templates.list {
+		add("templates/"+template.Name, document(policy.KindTemplate, template.Resource, ""))
+	}
+	restrictions := 0
+	for _, role := range c.roles {
+		add("roles/"+role.Name, document(policy.KindRole, role.Resource, role.comment))
+		for _, restriction := range role.restrictions {
+			add("roles/"+role.Name, document(policy.KindRestriction, restriction.Resource, restriction.comment))
+			restrictions++
+		}
+	}
+
+	result := &importer.Result{}
+	c.report.Summary = fmt.Sprintf("Imported %s (%s): %s, %s, %s, %s, %s.", c.source.Name, c.source.Format,
+		importer.Count(len(c.roles), "role", "roles"),
+		importer.Count(restrictions, "restriction", "restrictions"),
+		importer.Count(len(c.templates.list), "template", "templates"),
+		importer.Count(len(c.entityList), "entity", "entities"),
+		importer.Count(len(c.parameters), "session parameter", "session parameters"))
+	for path, documents := range files {
+		if err := result.Add(path, documents...); err != nil {
+			return nil, err
+		}
+	}
+	return result, nil
+}

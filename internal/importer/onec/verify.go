@@ -1,0 +1,137 @@
+package onec
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/rowgate/rowgate/internal/importer"
+	"github.com/rowgate/rowgate/internal/manifest"
+	"github.com/rowgate/rowgate/internal/rls/bundle"
+	"github.com/rowgate/rowgate/internal/rls/diag"
+	"github.com/rowgate/rowgate/internal/rls/policy"
+)
+
+// finish lays the manifests out and compiles that very text. It makes what does not compile deny, and checks the
+// compiled roles against the dump.
+func (c *conversion) finish(ctx context.Context, progress *importer.Progress) (*importer.Result, error) {
+	// Each repair takes a restriction or a template out, so this ends.
+	for stage := "Compiling"; ctx.Err() == nil; stage = "Compiling again" {
+		progress.Stage(stage, 1)
+		result, err := c.layOut()
+		if err != nil {
+			return nil, err
+		}
+		var sources []manifest.Source
+		for _, path := range slices.Sorted(maps.Keys(result.Files)) {
+			sources = append(sources, manifest.Source{Path: path, Data: result.Files[path]})
+		}
+		compiled, findings := manifest.Parse(sources...).Compile()
+		progress.Step()
+		if c.repair(firstErrors(findings)) {
+			continue
+		}
+		c.reportFindings(findings)
+		result.Report = c.report
+		return result, c.checkRoles(compiled.Bundle, progress)
+	}
+	return nil, ctx.Err()
+}
+
+func firstErrors(findings []manifest.Diagnostic) map[policy.ID]diag.Diagnostic {
+	found := map[policy.ID]diag.Diagnostic{}
+	for _, d := range slices.Backward(manifest.Errors(findings)) {
+		found[policy.ID{Kind: d.Kind, Name: d.Name}] = d.Diagnostic
+	}
+	return found
+}
+
+func reason(d diag.Diagnostic) string {
+	if d.Line == 0 {
+		return d.Message
+	}
+	return fmt.Sprintf("line %d, column %d: %s", d.Line, d.Column, d.Message)
+}
+
+// repair removes what the API server would refuse, and reports whether there was any.
+func (c *conversion) repair(faults map[policy.ID]diag.Diagnostic) bool {
+	repaired := false
+	called := map[string]bool{}
+	for _, role := range c.roles {
+		for _, r := range role.restrictions {
+			fault, faulty := faults[policy.ID{Kind: policy.KindRestriction, Name: r.Name}]
+			for _, name := range r.Spec.Templates {
+				called[name] = true
+				if inTemplate, broken := faults[policy.ID{Kind: policy.KindTemplate, Name: name}]; broken && !faulty {
+					fault, faulty = inTemplate, true
+				}
+			}
+			if faulty && !r.denied {
+				c.deny(r, reason(fault))
+				repaired = true
+			}
+		}
+	}
+	c.templates.list = slices.DeleteFunc(c.templates.list, func(t *template) bool {
+		fault, broken := faults[policy.ID{Kind: policy.KindTemplate, Name: t.Name}]
+		if broken && !called[t.Name] {
+			c.report.Addf(idleTemplates, "%s: %s", t.Spec.Name, reason(fault))
+		}
+		repaired = repaired || broken
+		return broken
+	})
+	return repaired
+}
+
+func (c *conversion) reportFindings(findings []manifest.Diagnostic) {
+	for id, fault := range firstErrors(findings) {
+		c.report.Addf(invalidResources, "%s: %s", id, reason(fault))
+	}
+	failing := map[string]bool{}
+	for _, d := range findings {
+		if d.Kind == policy.KindRestriction && d.Field == "spec.condition" {
+			failing[d.Name] = true
+		}
+	}
+	for _, role := range c.roles {
+		for _, r := range role.restrictions {
+			if r.openWrite {
+				c.report.Addf(openWrites, "%s", r.place)
+			}
+			if failing[r.Name] {
+				c.report.Addf(failingBranches, "%s", r.place)
+			}
+		}
+	}
+}
+
+// checkRoles is the last guard: whatever the cause, a role that came out wider than its source is not written.
+func (c *conversion) checkRoles(b *bundle.Bundle, progress *importer.Progress) error {
+	progress.Stage("Checking rights", len(c.roles))
+	objects := b.Objects()
+	for _, r := range c.roles {
+		if err := checkRights(b, objects, r); err != nil {
+			return err
+		}
+		progress.Step()
+	}
+	return nil
+}
+
+func checkRights(b *bundle.Bundle, objects []bundle.Object, r *role) error {
+	compiled := b.Role(r.Spec.Name)
+	if compiled == nil {
+		return nil
+	}
+	for _, object := range objects {
+		intended, listed := r.intended[object.Key()]
+		if !listed {
+			intended = defaults(r.source, object.Kind)
+		}
+		if extra := compiled.Rights(object).Minus(intended); !extra.IsEmpty() {
+			return fmt.Errorf("the role %s would gain %s on %s, so nothing was written; please report this", r.Spec.Name, extra, object.Name)
+		}
+	}
+	return nil
+}
