@@ -35,6 +35,9 @@ func refused(cause error) error { return refusal{cause} }
 func commands() []*cobra.Command {
 	return []*cobra.Command{
 		// One line per command.
+		newValidateCommand(),
+		newCompileCommand(),
+		newInspectCommand(),
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"unicode"
 
 	"github.com/rowgate/rowgate/internal/rls/diag"
 )
@@ -27,9 +28,19 @@ type Diagnostic struct {
 // Subject returns the message, after the resource that it is about if there is one.
 func (d Diagnostic) Subject() string {
 	if d.Kind == "" {
-		return d.Message
+		return Printable(d.Message)
 	}
-	return fmt.Sprintf("%s %s: %s", d.Kind, d.Name, d.Message)
+	return Printable(fmt.Sprintf("%s %s: %s", d.Kind, d.Name, d.Message))
+}
+
+// Printable keeps a policy's text from moving a terminal's cursor, or from starting a line of its own in a CI log.
+func Printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, text)
 }
 
 // String returns the form that editors and terminals link to the file, and under it the excerpt.

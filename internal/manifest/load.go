@@ -40,14 +40,15 @@ func Read(paths []string, stdin io.Reader) ([]Source, error) {
 	}
 	sources := make([]Source, len(files))
 	for i, path := range files {
-		if sources[i], err = readSource(path, stdin); err != nil {
+		if sources[i], err = ReadFile(path, stdin); err != nil {
 			return nil, err
 		}
 	}
 	return sources, nil
 }
 
-func readSource(path string, stdin io.Reader) (Source, error) {
+// ReadFile reads one file or "-", up to MaxFileSize.
+func ReadFile(path string, stdin io.Reader) (Source, error) {
 	tooLarge := fmt.Errorf("%s is larger than %d MiB", path, MaxFileSize>>20)
 	input := stdin
 	if path != Stdin {

@@ -69,6 +69,9 @@ type Resource struct {
 // Resource finds a resource. It returns nil if there is none.
 func (s *Set) Resource(id policy.ID) *Resource { return s.byID[id] }
 
+// IsEmpty reports whether the files hold nothing that is, or might be, a resource.
+func (s *Set) IsEmpty() bool { return len(s.Resources) == 0 && !s.incomplete }
+
 // Parse reads resources from the content of files. Documents of other kinds are skipped.
 func Parse(sources ...Source) *Set {
 	s := &Set{byID: map[policy.ID]*Resource{}}
