@@ -28,7 +28,7 @@ const (
 	InList              // Args[0] in List
 	InQuery             // the tuple Args in the rows of Query
 	Exists              // Query
-	Nested              // the rows of Query, as one cell of a result
+	Nested              // the rows of Query, as JSON in one cell of a result
 	Aggregate           // Function of Args[0]; grouping replaces it, so it never reaches a back end
 )
 

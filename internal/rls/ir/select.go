@@ -152,5 +152,5 @@ func NestedLines(owner, lines *Source, rows *Select) *Expr {
 	lines.Joined = true
 	rows.Where = Predicate(Equal, lines.Column(lines.Table.Ref.Index), owner.Column(owner.Table.Ref.Index))
 	rows.Order = []Order{{Expr: lines.Column(lines.Table.Section.LineNumber.Index)}}
-	return &Expr{Op: Nested, Query: rows}
+	return &Expr{Op: Nested, Type: StringType, Query: rows}
 }

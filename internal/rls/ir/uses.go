@@ -63,3 +63,11 @@ type Argument struct {
 	Value value.Value
 	List  *value.Set
 }
+
+// WithKey lists the fields that are read, and the key by which joins find the rows.
+func (r Read) WithKey() []*schema.Field {
+	if r.Table.Ref == nil || slices.Contains(r.Fields, r.Table.Ref) {
+		return r.Fields
+	}
+	return append(slices.Clip(r.Fields), r.Table.Ref)
+}

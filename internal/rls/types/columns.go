@@ -49,8 +49,10 @@ func (s *selection) add(e *ir.Expr, alias, own string) {
 // pathName runs a path's fields together, as 1C does: T.Customer.Manager gives CustomerManager.
 func (c *checker) pathName(path *syntax.Path) string {
 	fields := path.Names
-	if path.Base == nil && len(fields) > 1 && c.aliased(fields[0]) != nil {
-		fields = fields[1:]
+	if path.Base == nil {
+		if table, rest := c.resolve(fields); table != nil {
+			fields = rest
+		}
 	}
 	return strings.ReplaceAll(joinNames(fields), ".", "")
 }

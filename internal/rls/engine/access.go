@@ -1,0 +1,237 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/rowgate/rowgate/internal/rls/bundle"
+	"github.com/rowgate/rowgate/internal/rls/ir"
+	"github.com/rowgate/rowgate/internal/rls/rights"
+	"github.com/rowgate/rowgate/internal/rls/schema"
+	"github.com/rowgate/rowgate/internal/rls/value"
+)
+
+// maxPlans bounds the plans that one session keeps.
+const maxPlans = 64
+
+// Target is what a request asks about.
+type Target struct {
+	Object, Right string
+	// Fields are those to be read; none means all.
+	Fields []string
+	Module string
+}
+
+type planKey struct{ object, right, fields, module string }
+
+// Access is how one session may use one right on one object, with its parameters already bound.
+// It is safe for concurrent use.
+type Access struct {
+	session   *Session
+	target    Target
+	object    bundle.Object
+	right     rights.Right
+	operation rights.Operation
+
+	// module is set if the access is privileged, and refusal if it is denied whatever the record.
+	module  *bundle.Module
+	refusal string
+	// ways are ORed. open is set if one of them has no condition, or if the right concerns no record.
+	ways []way
+	open bool
+	// errors are those of the ways that cannot be used.
+	errors []Error
+	// passing is set if the plan depends on one request or one moment.
+	passing bool
+	// simple is set if every way reads only ownFields of the record, and none can fail.
+	simple    bool
+	ownFields []int
+}
+
+// way is one role's way to a record: all its terms must hold.
+type way struct {
+	role  *bundle.Role
+	terms []term
+	err   *Error
+}
+
+// term is a restriction with the session's values bound.
+type term struct {
+	restriction *bundle.Restriction
+	*compiled
+	args []ir.Argument
+}
+
+// Access plans a target, or finds the plan that the session has kept.
+func (s *Session) Access(ctx context.Context, target Target) (*Access, error) {
+	access, err := (&planner{Session: s, ctx: ctx}).access(target)
+	if err != nil {
+		return nil, err
+	}
+	return access, nil
+}
+
+// Entity returns the entity whose records are decided, or nil for an object without a table.
+func (a *Access) Entity() *schema.Entity { return a.object.Entity }
+
+func (p *planner) access(target Target) (*Access, *Error) {
+	key := planKey{target.Object, target.Right, strings.Join(target.Fields, "\x00"), target.Module}
+	if len(target.Fields) > 0 {
+		key.fields += "\x00"
+	}
+	p.mutex.Lock()
+	access := p.plans[key]
+	p.mutex.Unlock()
+	if access != nil {
+		return access, nil
+	}
+	access, err := p.newAccess(target)
+	if err != nil || access.passing {
+		return access, err
+	}
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if p.plans == nil || len(p.plans) >= maxPlans {
+		p.plans = map[planKey]*Access{}
+	}
+	p.plans[key] = access
+	return access, nil
+}
+
+func (p *planner) newAccess(target Target) (*Access, *Error) {
+	if target.Object == "" || target.Right == "" {
+		return nil, errorf(BadRequest, "object and right are both required")
+	}
+	object, err := p.engine.bundle.Object(target.Object)
+	if err != nil {
+		return nil, errorf(UnknownName, "%v", err)
+	}
+	right, ok := object.Kind.Right(target.Right)
+	if object.Kind.Public {
+		right, _ = rights.LookupRight(target.Right)
+		ok = right == rights.Read.Right()
+	}
+	if !ok {
+		return nil, unknownName(fmt.Sprintf("%s has no right %q", object.Name, target.Right), target.Right, object.Kind.Rights().Spellings())
+	}
+	used, failure := namedFields(object.Entity, target.Fields)
+	if failure != nil {
+		return nil, failure
+	}
+	target.Fields = slices.Clone(target.Fields)
+	access := &Access{session: p.Session, target: target, object: object, right: right}
+	p.plan(access, used)
+	return access, nil
+}
+
+// plan fills in an access whose object and right are set.
+func (p *planner) plan(a *Access, used fieldUse) {
+	module, refusal := p.module(a.target.Module)
+	a.operation = a.object.Kind.Operation(a.right)
+	switch {
+	case refusal != "":
+		a.refusal = refusal
+	case module != nil && module.Covers(a.object):
+		a.module, a.open = module, true
+	case a.object.Kind.Public:
+		a.open = true
+	case !p.engine.bundle.Held(p.roles, a.object).Has(a.right):
+		a.refusal = "no role of the session grants " + a.right.String() + " on " + a.object.Name
+		a.errors = p.withheld(a.object)
+	case a.operation == rights.NoOperation || a.object.Entity == nil:
+		a.open = true
+	default:
+		p.planWays(a, used)
+	}
+	a.passing = p.passing
+}
+
+// withheld reports the faults that took a role's rights on an object away.
+func (s *Session) withheld(object bundle.Object) []Error {
+	var faults []Error
+	for _, role := range s.roles {
+		if why := role.Withheld(object); why != "" {
+			faults = append(faults, Error{Code: InvalidPolicy, Message: why, Role: role.Name})
+		}
+	}
+	return faults
+}
+
+func (p *planner) planWays(a *Access, used fieldUse) {
+	for _, role := range p.roles {
+		if !role.Rights(a.object).Has(a.operation.Right()) {
+			continue
+		}
+		for _, restrictions := range used.governing(a.object.Entity, role.Restrictions(a.object), a.operation) {
+			w := p.way(role, restrictions, a.operation)
+			a.ways, a.open = append(a.ways, w), a.open || w.err == nil && len(w.terms) == 0
+			if w.err != nil {
+				a.errors = appendError(a.errors, *w.err)
+			}
+		}
+	}
+	a.simple = len(a.ways) > 0 && len(a.errors) == 0
+	for _, w := range a.ways {
+		for _, t := range w.terms {
+			uses := t.condition.Uses
+			a.simple = a.simple && !t.program.NeedsRun() && len(uses.Tables)+len(uses.Stored) == 0 && len(uses.Record) <= 1
+			for _, read := range uses.Record {
+				a.simple = a.simple && read.Table.Section == nil
+				for _, field := range read.Fields {
+					a.ownFields = append(a.ownFields, field.Index)
+				}
+			}
+		}
+	}
+}
+
+func (p *planner) way(role *bundle.Role, restrictions []*bundle.Restriction, operation rights.Operation) way {
+	w := way{role: role}
+	for _, restriction := range restrictions {
+		t, err := p.term(p.engine.rule(ruleKey{restriction, operation}))
+		if err != nil {
+			return way{role: role, err: blame(err, role, restriction)}
+		}
+		if t.program != nil {
+			w.terms = append(w.terms, t)
+		}
+	}
+	return w
+}
+
+func blame(err *Error, role *bundle.Role, restriction *bundle.Restriction) *Error {
+	return &Error{Code: err.Code, Message: err.Message, Role: role.Name, Restriction: restriction.Name}
+}
+
+func (p *planner) term(r *rule) (term, *Error) {
+	if r.err != nil {
+		return term{}, r.err
+	}
+	t := term{restriction: r.restriction, compiled: r.only}
+	if t.compiled == nil {
+		variant, err := r.prepared.Program.Choose(p.preprocessorValue)
+		if err != nil {
+			return t, evaluationError(err)
+		}
+		t.compiled = p.engine.variant(r, variant)
+	}
+	err := t.err
+	if err == nil {
+		t.args, err = p.arguments(t.condition.Uses.Parameters)
+	}
+	return t, err
+}
+
+func (p *planner) preprocessorValue(parameter *schema.Parameter) (value.Value, error) {
+	argument, err := p.argument(parameter)
+	switch {
+	case err != nil:
+		return value.Value{}, err
+	case parameter.List:
+		return value.Int(int64(len(argument.List.Values()))), nil
+	default:
+		return argument.Value, nil
+	}
+}

@@ -1,0 +1,194 @@
+package engine
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/rowgate/rowgate/internal/rls/diag"
+)
+
+// Explanation says why a request was answered as it was.
+type Explanation struct {
+	Summary string `json:"summary"`
+	Steps   []Step `json:"steps"`
+}
+
+// The outcomes of a Step.
+const (
+	Allowed    = "allowed"
+	Denied     = "denied"
+	Failed     = "error"
+	NotGranted = "notGranted"
+	// Conditional is the outcome of a restriction in a filter or query, where the database decides each row.
+	Conditional = "conditional"
+	// Skipped is the outcome of a role that was not put to the database, because another had already allowed.
+	Skipped = "skipped"
+)
+
+// Step is what one role, or one of its restrictions, had to say.
+type Step struct {
+	Role        string `json:"role"`
+	Restriction string `json:"restriction,omitempty"`
+	// Record is "record" or, in an Update, "previous".
+	Record  string `json:"record,omitempty"`
+	Outcome string `json:"outcome"`
+	// Line, Column and Text give the part of the restriction's condition that decided.
+	Line   int    `json:"line,omitempty"`
+	Column int    `json:"column,omitempty"`
+	Text   string `json:"text,omitempty"`
+	Reason string `json:"reason,omitempty"`
+}
+
+func (t *term) step(role, outcome string, decisive diag.Span) Step {
+	const longest = 200
+	line, column := diag.Position(t.restriction.Condition, t.text.Origin(decisive).Start)
+	text := []rune(strings.Join(strings.Fields(t.text.Source[decisive.Start:decisive.End]), " "))
+	if len(text) > longest {
+		text = append(text[:longest], '…')
+	}
+	return Step{Role: role, Restriction: t.restriction.Name, Outcome: outcome, Line: line, Column: column, Text: string(text)}
+}
+
+func errorStep(err *Error) Step {
+	return Step{Role: err.Role, Restriction: err.Restriction, Outcome: Failed, Reason: err.Message}
+}
+
+// roleSteps covers the roles that have no way to a record.
+func (a *Access) roleSteps() []Step {
+	steps := []Step{}
+	for _, role := range a.session.roles {
+		step := Step{Role: role.Name, Outcome: NotGranted, Reason: role.Withheld(a.object)}
+		switch {
+		case a.module != nil, slices.ContainsFunc(a.ways, func(w way) bool { return w.role == role }):
+			continue
+		case step.Reason != "":
+		case !role.Rights(a.object).Has(a.right):
+			step.Reason = fmt.Sprintf("the role does not grant %s on %s", a.right, a.object.Name)
+		case a.refusal != "":
+			step.Outcome, step.Reason = Denied, a.refusal
+		case a.open && len(a.ways) == 0:
+			step.Outcome, step.Reason = Allowed, "the role grants "+a.right.String()
+		default:
+			step.Reason = fmt.Sprintf("the role grants %s, but not %s, which a record must pass", a.right, a.operation)
+		}
+		steps = append(steps, step)
+	}
+	return steps
+}
+
+func (w way) unrestrictedStep() Step {
+	return Step{Role: w.role.Name, Outcome: Allowed, Reason: "no restriction applies"}
+}
+
+// explainPlan tells how the roles stand before any record is looked at.
+func (a *Access) explainPlan() *Explanation {
+	var steps []Step
+	for _, w := range a.ways {
+		switch {
+		case w.err != nil:
+			steps = append(steps, errorStep(w.err))
+		case len(w.terms) == 0:
+			steps = append(steps, w.unrestrictedStep())
+		}
+		for _, t := range w.terms {
+			steps = append(steps, t.step(w.role.Name, Conditional, t.condition.Test.Span))
+		}
+	}
+	return a.explanation(a.open, append(steps, a.roleSteps()...))
+}
+
+func (a *Access) explainWithoutRecord(allowed bool, unloaded *Error) *Explanation {
+	explanation := a.explanation(allowed, a.explainPlan().Steps)
+	if unloaded != nil {
+		explanation.Summary = "denied: " + unloaded.Message
+	}
+	return explanation
+}
+
+func (j *judge) explainTrials(allowed bool, trials []trial) *Explanation {
+	var steps []Step
+	for _, t := range trials {
+		for w, way := range j.ways {
+			for _, step := range j.outcomeSteps(way, t, t.outcomes[w]) {
+				step.Record = t.name
+				steps = append(steps, step)
+			}
+		}
+	}
+	decisive := steps
+	if !allowed && len(trials) > 1 && trials[0].allowed() {
+		decisive = slices.DeleteFunc(slices.Clone(steps), func(step Step) bool { return step.Record == trials[0].name })
+	}
+	explanation := j.explanation(allowed, decisive)
+	explanation.Steps = append(steps, j.roleSteps()...)
+	return explanation
+}
+
+func (j *judge) outcomeSteps(w way, t trial, o outcome) []Step {
+	decisive := func(term *term) diag.Span {
+		if !j.inMemory(term) {
+			return term.condition.Test.Span
+		}
+		return term.program.Decisive(j.run, t.Record, t.Stored, term.args)
+	}
+	switch {
+	case o.err != nil:
+		return []Step{errorStep(o.err)}
+	case o.failed != nil:
+		return []Step{o.failed.step(w.role.Name, Denied, decisive(o.failed))}
+	case !o.holds:
+		return []Step{{Role: w.role.Name, Outcome: Skipped, Reason: "another role allows the record"}}
+	case len(w.terms) == 0:
+		return []Step{w.unrestrictedStep()}
+	}
+	steps := make([]Step, len(w.terms))
+	for at := range w.terms {
+		steps[at] = w.terms[at].step(w.role.Name, Allowed, decisive(&w.terms[at]))
+	}
+	return steps
+}
+
+func (a *Access) explanation(allowed bool, steps []Step) *Explanation {
+	if steps == nil {
+		steps = []Step{}
+	}
+	return &Explanation{Summary: a.summary(allowed, steps), Steps: steps}
+}
+
+func (a *Access) summary(allowed bool, steps []Step) string {
+	switch {
+	case a.refusal != "":
+		return "denied: " + a.refusal
+	case a.module != nil:
+		return "allowed by privileged module " + a.module.Name
+	}
+	wanted := []string{Conditional, Denied, Failed}
+	if allowed {
+		wanted = []string{Allowed}
+	}
+	for _, outcome := range wanted {
+		if at := slices.IndexFunc(steps, func(step Step) bool { return step.Outcome == outcome }); at >= 0 {
+			return steps[at].summary()
+		}
+	}
+	if allowed {
+		return fmt.Sprintf("allowed: the session holds %s on %s", a.right, a.object.Name)
+	}
+	return fmt.Sprintf("denied: no role of the session grants %s on %s", a.operation, a.object.Name)
+}
+
+func (s Step) summary() string {
+	by := "role " + s.Role
+	if s.Restriction != "" {
+		by += ", restriction " + s.Restriction
+	}
+	if s.Line > 0 {
+		by += fmt.Sprintf(" at %d:%d", s.Line, s.Column)
+	}
+	if s.Record == "previous" {
+		by += ", on the previous record"
+	}
+	verdict := map[string]string{Allowed: "allowed by ", Denied: "denied by ", Failed: "denied by an error in ", Conditional: "restricted by "}
+	return verdict[s.Outcome] + by + ": " + s.Text + s.Reason
+}

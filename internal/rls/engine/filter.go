@@ -1,0 +1,128 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/rowgate/rowgate/internal/rls/sqlgen"
+	"github.com/rowgate/rowgate/internal/rls/value"
+)
+
+// FilterRequest asks for a predicate on an object's table.
+type FilterRequest struct {
+	Target
+	// Dialect is postgres, the default, or sqlite.
+	Dialect string
+	// Alias is what the caller's query calls the table. The default is the table's own name.
+	Alias string
+	// FirstPlaceholder is the number of the predicate's first placeholder. The default is 1.
+	FirstPlaceholder int
+	// Shape is narrow, the default, or broad.
+	Shape   string
+	Explain bool
+}
+
+// The kinds of Filter.
+const (
+	FilterAll         = "all"
+	FilterNone        = "none"
+	FilterConditional = "conditional"
+)
+
+// Filter is a predicate that is TRUE for just the rows that the session may use.
+type Filter struct {
+	Kind string `json:"kind"`
+	SQL  string `json:"sql"`
+	Args []any  `json:"args"`
+	// Functions are those in the SQL that only Rowgate registers with SQLite.
+	Functions   []string     `json:"functions,omitempty"`
+	Errors      []Error      `json:"errors"`
+	Explanation *Explanation `json:"explanation,omitempty"`
+}
+
+// Filter writes the predicate. It fails if the roles that hold the right all have errors.
+func (s *Session) Filter(ctx context.Context, request FilterRequest) (Filter, error) {
+	options, err := request.options()
+	if err != nil {
+		return Filter{}, err
+	}
+	access, err := (&planner{Session: s, ctx: ctx}).access(request.Target)
+	if err != nil {
+		return Filter{}, err
+	}
+	if access.object.Entity == nil {
+		return Filter{}, errorf(BadRequest, "%s has no table to filter", access.object.Name)
+	}
+	rule, err := access.rule()
+	if err != nil {
+		return Filter{}, err
+	}
+	access.logModule(ctx)
+	predicate, failure := sqlgen.Filter(access.object.Entity, rule, options)
+	if failure != nil {
+		return Filter{}, evaluationError(failure)
+	}
+	filter := Filter{Kind: FilterConditional, SQL: predicate.SQL, Args: predicate.Args, Functions: predicate.Functions, Errors: slices.Clone(access.errors)}
+	switch predicate.Constant {
+	case value.True:
+		filter.Kind = FilterAll
+	case value.False:
+		filter.Kind = FilterNone
+	}
+	if request.Explain {
+		filter.Explanation = access.explainPlan()
+	}
+	return filter, nil
+}
+
+func (r FilterRequest) options() (sqlgen.FilterOptions, *Error) {
+	const longestAlias, lastPlaceholder = 63, 65535
+	shape, err := parseShape(r.Shape)
+	options := sqlgen.FilterOptions{
+		Dialect: cmp.Or(sqlgen.Dialect(r.Dialect), sqlgen.Postgres), Shape: shape, Alias: r.Alias, FirstPlaceholder: cmp.Or(r.FirstPlaceholder, 1),
+	}
+	switch {
+	case options.Dialect != sqlgen.Postgres && options.Dialect != sqlgen.SQLite:
+		err = errorf(BadRequest, "dialect is %q, but must be postgres or sqlite", value.Abbreviate(r.Dialect))
+	case len(r.Alias) > longestAlias || strings.ContainsRune(r.Alias, 0) || !utf8.ValidString(r.Alias):
+		err = errorf(BadRequest, "alias must be at most %d bytes of UTF-8, without NUL", longestAlias)
+	case r.FirstPlaceholder < 0 || r.FirstPlaceholder > lastPlaceholder:
+		err = errorf(BadRequest, "firstPlaceholder is %d, but must be from 1 to %d", r.FirstPlaceholder, lastPlaceholder)
+	}
+	return options, err
+}
+
+func parseShape(name string) (sqlgen.Shape, *Error) {
+	shape := cmp.Or(sqlgen.Shape(name), sqlgen.Narrow)
+	if shape != sqlgen.Narrow && shape != sqlgen.Broad {
+		return shape, errorf(BadRequest, "shape is %q, but must be narrow or broad", value.Abbreviate(name))
+	}
+	return shape, nil
+}
+
+// rule is the usable ways, for the SQL back end. Rows must not go missing in silence because a database was away.
+func (a *Access) rule() (sqlgen.Rule, *Error) {
+	if a.open {
+		return sqlgen.Rule{nil}, nil
+	}
+	var rule sqlgen.Rule
+	for _, w := range a.ways {
+		if w.err != nil && w.err.Code == DatabaseUnavailable {
+			return nil, w.err
+		}
+		if w.err == nil {
+			conditions := make([]sqlgen.Bound, len(w.terms))
+			for at := range w.terms {
+				conditions[at] = w.terms[at].bound()
+			}
+			rule = append(rule, conditions)
+		}
+	}
+	if rule == nil && len(a.ways) > 0 {
+		return nil, a.ways[0].err
+	}
+	return rule, nil
+}

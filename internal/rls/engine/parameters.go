@@ -1,0 +1,234 @@
+package engine
+
+import (
+	"context"
+	"slices"
+
+	"github.com/rowgate/rowgate/internal/rls/eval"
+	"github.com/rowgate/rowgate/internal/rls/ir"
+	"github.com/rowgate/rowgate/internal/rls/record"
+	"github.com/rowgate/rowgate/internal/rls/schema"
+	"github.com/rowgate/rowgate/internal/rls/sqlgen"
+	"github.com/rowgate/rowgate/internal/rls/syntax"
+	"github.com/rowgate/rowgate/internal/rls/types"
+	"github.com/rowgate/rowgate/internal/rls/value"
+)
+
+// MaxListRows bounds the list that a parameter's query may give.
+const MaxListRows = 100_000
+
+// planner gathers what a request needs of its session.
+type planner struct {
+	*Session
+	ctx     context.Context
+	related record.Data
+	// passing is set once a result depends on this request or this moment, and so must not be kept.
+	passing bool
+	// fromRelated holds the parameters that were derived from this request's related rows.
+	fromRelated map[*schema.Parameter]ir.Argument
+}
+
+// parameterSource is where a value comes from when the caller gives none.
+type parameterSource struct {
+	fallback *ir.Argument
+	query    *ir.Statement
+	err      *Error
+}
+
+// derivation is the result of a parameter's query in one session.
+type derivation struct {
+	// turn lets one request at a time run the query; unlike a mutex, waiting for it can be cancelled.
+	turn     chan struct{}
+	argument *ir.Argument
+}
+
+func unusable(parameter *schema.Parameter) *Error {
+	return errorf(InvalidPolicy, "session parameter %s cannot be used: %s", parameter.Name, parameter.Unresolved)
+}
+
+func (e *Engine) decodeArgument(parameter *schema.Parameter, raw []byte) (ir.Argument, error) {
+	if parameter.List {
+		values, err := record.DecodeList(e.bundle.Schema(), parameter.Type, raw)
+		return ir.Argument{List: value.NewSet(values)}, err
+	}
+	v, err := record.DecodeValue(e.bundle.Schema(), parameter.Type, raw)
+	return ir.Argument{Value: v}, err
+}
+
+func (e *Engine) source(parameter *schema.Parameter) *parameterSource {
+	return once(&e.sources, parameter, func() *parameterSource {
+		switch {
+		case parameter.Unresolved != "":
+			return &parameterSource{err: unusable(parameter)}
+		case parameter.Query != "":
+			return e.querySource(parameter)
+		case parameter.Default == nil:
+			return &parameterSource{err: errorf(UnsetParameter, "session parameter %s is not set", parameter.Name)}
+		}
+		argument, err := e.decodeArgument(parameter, parameter.Default)
+		if err != nil {
+			return &parameterSource{err: errorf(InvalidPolicy, "the default of session parameter %s: %v", parameter.Name, err)}
+		}
+		return &parameterSource{fallback: &argument}
+	})
+}
+
+func (e *Engine) querySource(parameter *schema.Parameter) *parameterSource {
+	var statement *ir.Statement
+	tree, problems := syntax.ParseQuery(parameter.Query)
+	if len(problems) == 0 {
+		statement, problems = types.CheckParameterQuery(tree, e.bundle.Schema(), parameter)
+	}
+	if statement == nil {
+		return &parameterSource{err: inQueryOf(parameter, located(InvalidPolicy, parameter.Query, problems))}
+	}
+	return &parameterSource{query: statement}
+}
+
+func inQueryOf(parameter *schema.Parameter, err *Error) *Error {
+	if err.Code == TooLarge {
+		return errorf(EvaluationError, "the query of session parameter %s gives more than %d rows", parameter.Name, MaxListRows)
+	}
+	return errorf(err.Code, "the query of session parameter %s: %s", parameter.Name, err.Message)
+}
+
+// reaches reports whether the value of from is derived, directly or not, from target.
+func (e *Engine) reaches(from, target *schema.Parameter, seen map[*schema.Parameter]bool) bool {
+	query := e.source(from).query
+	if query == nil || seen[from] {
+		return false
+	}
+	seen[from] = true
+	return slices.ContainsFunc(query.Uses.Parameters, func(used *schema.Parameter) bool { return used == target || e.reaches(used, target, seen) })
+}
+
+// derivedWithout keeps the query results that do not depend on a parameter.
+func (s *Session) derivedWithout(changed *schema.Parameter) map[*schema.Parameter]*derivation {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	kept := map[*schema.Parameter]*derivation{}
+	for parameter, d := range s.derived {
+		if !s.engine.reaches(parameter, changed, map[*schema.Parameter]bool{}) {
+			kept[parameter] = d
+		}
+	}
+	return kept
+}
+
+func (p *planner) arguments(parameters []*schema.Parameter) ([]ir.Argument, *Error) {
+	arguments := make([]ir.Argument, len(parameters))
+	for at, parameter := range parameters {
+		var err *Error
+		if arguments[at], err = p.argument(parameter); err != nil {
+			return nil, err
+		}
+	}
+	return arguments, nil
+}
+
+func (p *planner) argument(parameter *schema.Parameter) (ir.Argument, *Error) {
+	if given := p.givenValue(parameter); given != nil {
+		return *given, nil
+	}
+	source := p.engine.source(parameter)
+	switch {
+	case source.err != nil:
+		return ir.Argument{}, source.err
+	case source.fallback != nil:
+		return *source.fallback, nil
+	case p.engine.reaches(parameter, parameter, map[*schema.Parameter]bool{}):
+		return ir.Argument{}, errorf(InvalidPolicy, "the query of session parameter %s depends on its own value", parameter.Name)
+	case p.engine.options.Database == nil:
+		return p.deriveFromRelated(parameter, source.query)
+	default:
+		return p.derive(parameter, source.query)
+	}
+}
+
+func (s *Session) derivation(parameter *schema.Parameter) *derivation {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if s.derived == nil {
+		s.derived = map[*schema.Parameter]*derivation{}
+	}
+	if s.derived[parameter] == nil {
+		s.derived[parameter] = &derivation{turn: make(chan struct{}, 1)}
+	}
+	return s.derived[parameter]
+}
+
+// derive runs a parameter's query, once per session. A failure is not kept, so the next request tries again.
+func (p *planner) derive(parameter *schema.Parameter, query *ir.Statement) (ir.Argument, *Error) {
+	d := p.derivation(parameter)
+	select {
+	case d.turn <- struct{}{}:
+		defer func() { <-d.turn }()
+	case <-p.ctx.Done():
+		p.passing = true
+		return ir.Argument{}, errorf(DatabaseUnavailable, "%v", p.ctx.Err())
+	}
+	if d.argument == nil {
+		argument, err := p.runQuery(parameter, query, p.columnFromDatabase)
+		if err != nil {
+			p.passing = true
+			return argument, err
+		}
+		d.argument = &argument
+	}
+	return *d.argument, nil
+}
+
+func (p *planner) deriveFromRelated(parameter *schema.Parameter, query *ir.Statement) (ir.Argument, *Error) {
+	p.passing = true
+	if known, ok := p.fromRelated[parameter]; ok {
+		return known, nil
+	}
+	argument, err := p.runQuery(parameter, query, p.columnFromRelated)
+	if err == nil {
+		if p.fromRelated == nil {
+			p.fromRelated = map[*schema.Parameter]ir.Argument{}
+		}
+		p.fromRelated[parameter] = argument
+	}
+	return argument, err
+}
+
+type columnReader func(*ir.Statement, []ir.Argument) ([]value.Value, *Error)
+
+// runQuery leaves a single value unset if the query finds none: NULL would pass ISNULL and IS NULL.
+func (p *planner) runQuery(parameter *schema.Parameter, query *ir.Statement, read columnReader) (ir.Argument, *Error) {
+	var values []value.Value
+	arguments, err := p.arguments(query.Uses.Parameters)
+	if err == nil {
+		values, err = read(query, arguments)
+	}
+	switch {
+	case err != nil:
+		return ir.Argument{}, inQueryOf(parameter, err)
+	case parameter.List:
+		return ir.Argument{List: value.NewSet(values)}, nil
+	case len(values) == 0:
+		return ir.Argument{}, errorf(UnsetParameter, "session parameter %s is not set: its query found no row", parameter.Name)
+	case len(values) > 1:
+		return ir.Argument{}, errorf(EvaluationError, "session parameter %s is no list, but its query found %d rows", parameter.Name, len(values))
+	default:
+		return ir.Argument{Value: values[0]}, nil
+	}
+}
+
+func (p *planner) columnFromDatabase(query *ir.Statement, arguments []ir.Argument) ([]value.Value, *Error) {
+	rows, err := p.engine.selectRows(p.ctx, sqlgen.Query{Statement: query, Args: arguments}, MaxListRows)
+	values := make([]value.Value, len(rows))
+	for at, row := range rows {
+		values[at] = row[0].value
+	}
+	return values, err
+}
+
+func (p *planner) columnFromRelated(query *ir.Statement, arguments []ir.Argument) ([]value.Value, *Error) {
+	if entity := firstMissing(query.Uses.Tables.Entities(), p.related); entity != nil {
+		return nil, missingTable(entity)
+	}
+	values, err := eval.Column(eval.NewRun(p.ctx, p.related, p.engine.options.MaxSteps), query, arguments)
+	return values, evaluationError(err)
+}

@@ -1,0 +1,213 @@
+package sqlgen
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/rowgate/rowgate/internal/rls/ir"
+	"github.com/rowgate/rowgate/internal/rls/value"
+)
+
+// need is how much of a predicate's value its place can tell apart.
+type need bool
+
+const (
+	exactValue need = false
+	// truthOnly is WHERE and ON, which treat FALSE and NULL alike. That allows forms that an index can serve.
+	truthOnly need = true
+)
+
+func (g *generator) value(e *ir.Expr) operand { return g.expr(e, exactValue) }
+
+// test writes a condition, which may be nil, for a place where only TRUE counts.
+func (g *generator) test(e *ir.Expr) operand {
+	if e == nil {
+		return g.truth(true)
+	}
+	return g.expr(e, truthOnly)
+}
+
+func (g *generator) operands(exprs []*ir.Expr, n need) []operand {
+	written := make([]operand, len(exprs))
+	for at, e := range exprs {
+		written[at] = g.expr(e, n)
+	}
+	return written
+}
+
+func (g *generator) expr(e *ir.Expr, n need) operand {
+	if g.err != nil {
+		return g.null(e.Type)
+	}
+	result, ok := operand{}, false
+	if n == truthOnly && g.record != nil {
+		result, ok = g.semiJoin(e)
+	}
+	if !ok {
+		result = g.write(e, n)
+	}
+	if len(result.sql)+len(result.tag) > MaxLength {
+		g.err = ErrTooLong
+	}
+	switch {
+	case result.isNull() && n == truthOnly:
+		return g.truth(false)
+	case result.isNull() || e.Type.IsNull() || g.err != nil:
+		return g.null(e.Type)
+	default:
+		return result
+	}
+}
+
+func (g *generator) write(e *ir.Expr, n need) operand {
+	switch e.Op {
+	case ir.Const:
+		return g.constant(e.Value)
+	case ir.Param:
+		return g.constant(g.argument(e.Parameter).Value)
+	case ir.Field:
+		return g.column(e.Source, e.Index)
+	case ir.Deref:
+		return g.deref(e)
+	case ir.And:
+		return g.and(g.operands(e.Args, n)...)
+	case ir.Or:
+		return g.or(g.operands(e.Args, n)...)
+	case ir.IsNull:
+		return g.isNull(g.value(e.Args[0]))
+	case ir.Coalesce:
+		return g.coalesce(e)
+	case ir.Case:
+		return g.choice(e)
+	case ir.InList:
+		return g.inList(g.value(e.Args[0]), g.list(e.List), n)
+	case ir.InQuery:
+		return g.inQuery(e)
+	case ir.Exists:
+		return g.exists(e.Query.From, func() operand { return g.test(e.Query.Where) })
+	case ir.Nested:
+		return g.nested(e.Query)
+	default:
+		return g.strict(e, n)
+	}
+}
+
+func (g *generator) strict(e *ir.Expr, n need) operand {
+	args := g.operands(e.Args, exactValue)
+	if slices.ContainsFunc(args, operand.isNull) {
+		return g.null(e.Type)
+	}
+	if !slices.ContainsFunc(args, func(o operand) bool { return !o.isConstant() }) {
+		var constants [3]value.Value
+		for at, arg := range args {
+			constants[at] = arg.constant
+		}
+		// What fails here is left for the database to fail on, since its branch may never be taken.
+		if folded, err := e.Apply(&constants); err == nil {
+			return g.constant(folded)
+		}
+	}
+	switch e.Op {
+	case ir.Not:
+		return g.not(args[0])
+	case ir.Equal:
+		return g.equal(args[0], args[1], n)
+	case ir.Less:
+		return g.order("<", args[0], args[1], n)
+	case ir.LessOrEqual:
+		return g.order("<=", args[0], args[1], n)
+	case ir.Narrow:
+		return g.narrow(args[0], e.Type.Tags[0])
+	default:
+		return operand{typ: e.Type, sql: g.function(e, args)}
+	}
+}
+
+func (g *generator) and(operands ...operand) operand {
+	return g.junction(" AND ", value.False, operands)
+}
+
+func (g *generator) or(operands ...operand) operand { return g.junction(" OR ", value.True, operands) }
+
+// junction folds constants and writes equal operands once.
+func (g *generator) junction(word string, decisive value.Value, operands []operand) operand {
+	result, seen := g.truth(!decisive.IsTrue()), map[string]bool{}
+	var parts []string
+	for _, o := range operands {
+		switch {
+		case o.constant == decisive:
+			return o
+		case o.isConstant() && !o.isNull(), seen[o.sql]:
+		default:
+			result, seen[o.sql], parts = o, true, append(parts, o.sql)
+		}
+	}
+	if len(parts) < 2 {
+		return result
+	}
+	return boolean("(" + strings.Join(parts, word) + ")")
+}
+
+func (g *generator) not(o operand) operand {
+	switch {
+	case o.isNull():
+		return o
+	case o.isConstant():
+		return g.truth(!o.constant.IsTrue())
+	default:
+		return boolean("(NOT " + o.sql + ")")
+	}
+}
+
+// notTrue is TRUE where o is FALSE or NULL.
+func (g *generator) notTrue(o operand) operand {
+	if o.isConstant() {
+		return g.truth(!o.constant.IsTrue())
+	}
+	return boolean("(NOT COALESCE(" + o.sql + ", " + g.truth(false).sql + "))")
+}
+
+func (g *generator) isNull(o operand) operand {
+	if o.isConstant() {
+		return g.truth(o.isNull())
+	}
+	return boolean("(" + o.nullable() + " IS NULL)")
+}
+
+func (g *generator) coalesce(e *ir.Expr) operand {
+	first, second := g.value(e.Args[0]), g.value(e.Args[1])
+	switch {
+	case first.isNull():
+		return second
+	case first.isConstant() || second.isNull():
+		return first
+	}
+	both := []operand{g.widen(first, e.Type), g.widen(second, e.Type)}
+	return combine(e.Type, both, func(columns []string) string { return call("COALESCE", columns...) })
+}
+
+func (g *generator) choice(e *ir.Expr) operand {
+	var tests []string
+	var results []operand
+	otherwise := e.Args[len(e.Args)-1]
+	for at := 0; at+1 < len(e.Args); at += 2 {
+		test := g.test(e.Args[at])
+		if test.constant.IsTrue() {
+			otherwise = e.Args[at+1]
+			break
+		}
+		if !test.isConstant() {
+			tests, results = append(tests, test.sql), append(results, g.widen(g.value(e.Args[at+1]), e.Type))
+		}
+	}
+	if tests == nil {
+		return g.value(otherwise)
+	}
+	return combine(e.Type, append(results, g.widen(g.value(otherwise), e.Type)), func(columns []string) string {
+		var sql strings.Builder
+		for at, test := range tests {
+			sql.WriteString(" WHEN " + test + " THEN " + columns[at])
+		}
+		return "CASE" + sql.String() + " ELSE " + columns[len(tests)] + " END"
+	})
+}
