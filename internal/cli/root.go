@@ -35,6 +35,11 @@ func refused(cause error) error { return refusal{cause} }
 func commands() []*cobra.Command {
 	return []*cobra.Command{
 		// One line per command.
+		newServeCommand(),
+		newProbeCommand(),
+		newCheckCommand(),
+		newFilterCommand(),
+		newQueryCommand(),
 		newValidateCommand(),
 		newCompileCommand(),
 		newInspectCommand(),
