@@ -77,7 +77,7 @@ type Expr struct {
 	Function  Function
 	Unit      value.Unit
 	Escape    rune
-	// Soft marks a Divide whose NULL could only deny, so that a zero divisor denies one record, not the statement.
+	// Soft marks a Divide or Deref whose NULL could only deny, so that its failure denies one record, not the statement.
 	Soft bool
 }
 

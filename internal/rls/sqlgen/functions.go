@@ -15,7 +15,7 @@ func (g *generator) function(e *ir.Expr, args []operand) string {
 	for at, arg := range args {
 		sql[at] = arg.sql
 	}
-	if e.Soft {
+	if e.Soft && e.Op == ir.Divide {
 		sql[1] = call("NULLIF", sql[1], "0")
 	}
 	switch {

@@ -74,8 +74,9 @@ type frame struct {
 	arguments  []ir.Argument
 	// guards are the rules whose forbidden records are left out of every table.
 	guards map[*schema.Entity]Rule
-	// record is set at the top level of a restriction, outside its subqueries.
-	record *ir.Source
+	// restriction is set inside one, and record at its top level, outside its subqueries.
+	restriction bool
+	record      *ir.Source
 }
 
 type generator struct {

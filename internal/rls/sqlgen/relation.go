@@ -142,6 +142,29 @@ func (g *generator) lookUp(entity *schema.Entity, reference operand) (source *ir
 // deref is a scalar subquery, so that a dot can never multiply rows.
 func (g *generator) deref(e *ir.Expr) operand {
 	reference := g.value(e.Args[0])
+	result := g.readThrough(reference, e)
+	if !g.restriction || e.Soft || !reference.typ.Composite || reference.isConstant() {
+		return result
+	}
+	failure := g.failOnUnknownType(reference)
+	return combine(e.Type, []operand{result}, func(columns []string) string {
+		return "CASE WHEN " + failure + " THEN NULL ELSE " + columns[0] + " END"
+	})
+}
+
+// failOnUnknownType is NULL, or fails the statement if a composite holds a type that the policy does not know.
+// Under AnyRef that may be an Entity that is missing, and reading its fields as NULL could allow what it would deny.
+func (g *generator) failOnUnknownType(composite operand) string {
+	known := []value.Value{value.Str(""), value.TypeValue(value.UndefinedValue.Tag())}
+	for _, tag := range composite.typ.Tags {
+		known = append(known, value.TypeValue(tag))
+	}
+	isKnown := g.inArray(composite.tag, known, ir.StringType.Tags[0])
+	message := "CASE WHEN NOT " + isKnown.sql + " THEN 'a composite holds the undeclared type ' || " + composite.tag + " END"
+	return g.pick("CAST("+message+" AS boolean)", call("json_extract", "'0'", message))
+}
+
+func (g *generator) readThrough(reference operand, e *ir.Expr) operand {
 	var found []operand
 	var tags []string
 	for _, target := range e.Targets {

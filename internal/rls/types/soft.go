@@ -10,7 +10,7 @@ const (
 	onlyTruthMatters                  // as nullSpreads, and FALSE and NULL are alike here
 )
 
-// markSoft marks the divisions whose failure can be left to deny one record. Whatever it does not visit stays an error.
+// markSoft marks the divisions and dots whose failure can be left to deny one record. Whatever it does not visit stays an error.
 func markSoft(e *ir.Expr, t tolerance) {
 	if e == nil {
 		return
@@ -18,8 +18,8 @@ func markSoft(e *ir.Expr, t tolerance) {
 	switch {
 	case e.Op == ir.And || e.Op == ir.Or:
 		markAllSoft(e.Args, t)
-	case e.Op.Strict() || e.Op == ir.InList:
-		e.Soft = e.Op == ir.Divide
+	case e.Op.Strict() || e.Op == ir.InList || e.Op == ir.Deref:
+		e.Soft = e.Op == ir.Divide || e.Op == ir.Deref
 		markAllSoft(e.Args, nullSpreads)
 	case e.Op == ir.Case:
 		for at := 1; at < len(e.Args); at += 2 {
