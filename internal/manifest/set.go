@@ -69,6 +69,9 @@ type Resource struct {
 // Resource finds a resource. It returns nil if there is none.
 func (s *Set) Resource(id policy.ID) *Resource { return s.byID[id] }
 
+// Problems returns the diagnostics about the files alone, without the compiler's.
+func (s *Set) Problems() []Diagnostic { return slices.Clone(s.problems) }
+
 // IsEmpty reports whether the files hold nothing that is, or might be, a resource.
 func (s *Set) IsEmpty() bool { return len(s.Resources) == 0 && !s.incomplete }
 
@@ -135,7 +138,7 @@ func (s *Set) Compile() (*compile.Result, []Diagnostic) {
 
 // Diagnostics is the second half of Compile, for a caller that compiles Policy through a cache.
 func (s *Set) Diagnostics(result *compile.Result) []Diagnostic {
-	all := slices.Clone(s.problems)
+	all := s.Problems()
 	for _, d := range result.Diagnostics {
 		r := s.byID[policy.ID{Kind: d.Kind, Name: d.Name}]
 		switch {

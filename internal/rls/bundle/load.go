@@ -89,13 +89,8 @@ func (l *loader) selectorKey(text string) string {
 	}
 	selector, _ = ParseSelector(text)
 	l.selectors[text] = selector
-	if !selector.IsObject() {
-		return selector.Key
-	}
-	if _, declared := l.objects[schema.EntityKey(selector.Root())]; declared || !NeedsResource(selector.Path[0].Kind) {
-		if object, problem := l.resolve(selector); problem == nil {
-			l.addObject(object)
-		}
+	if object, found := l.Lookup(selector); found {
+		l.addObject(object)
 	}
 	return selector.Key
 }

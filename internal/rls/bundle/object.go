@@ -96,37 +96,36 @@ func (b *Bundle) Object(name string) (Object, error) {
 	if !selector.IsObject() {
 		return Object{}, fmt.Errorf("%s is a wildcard: name one object", name)
 	}
-	object, problem := b.resolve(selector)
-	if problem != nil {
-		return Object{}, errors.New(problem.Text())
+	object, found := b.Lookup(selector)
+	if !found {
+		return Object{}, errors.New(b.whyNotFound(selector).Text())
 	}
 	return object, nil
 }
 
-// resolve makes the object that a selector names.
-func (b *Bundle) resolve(s Selector) (Object, *diag.Problem) {
-	if object, ok := b.objects[s.Key]; ok {
-		return object, nil
+// Lookup returns the one object that a selector names, if it exists.
+func (b *Bundle) Lookup(s Selector) (Object, bool) {
+	if object, ok := b.objects[s.Key]; ok || !s.IsObject() {
+		return object, ok
 	}
-	rootKey, _, _ := strings.Cut(s.Key, "/")
 	rootKind := s.Path[0].Kind
-	object := Object{Name: s.Name, Kind: s.Kind, key: s.Key, rootKey: rootKey, scope: kindScopes[rootKind]}
+	object := Object{Name: s.Name, Kind: s.Kind, key: s.Key, rootKey: s.RootKey(), scope: kindScopes[rootKind]}
 	for _, step := range s.Path {
 		if !step.Kind.Attribute {
 			object.holder = step.Kind
 		}
 	}
-	root, declared := b.objects[rootKey]
-	switch {
-	case !declared && NeedsResource(rootKind):
-		return Object{}, b.undeclared(s, rootKey)
-	case root.Entity != nil:
-		if field, members := s.MissingField(root.Entity); field != "" {
-			return Object{}, &diag.Problem{Message: fmt.Sprintf("%s has no field %s", root.Name, field), Suggestion: diag.Suggest(field, members)}
+	root, declared := b.objects[object.rootKey]
+	if !declared && NeedsResource(rootKind) {
+		return Object{}, false
+	}
+	if root.Entity != nil {
+		if field, _ := s.MissingField(root.Entity); field != "" {
+			return Object{}, false
 		}
 		object.scope = root.scope
 	}
-	return object, nil
+	return object, true
 }
 
 var sessionParameter = rights.LookupKind("SessionParameter")
@@ -134,9 +133,13 @@ var sessionParameter = rights.LookupKind("SessionParameter")
 // NeedsResource reports whether objects of the kind exist only if an Entity or a SessionParameter declares them.
 func NeedsResource(kind *rights.Kind) bool { return kind.HasTable || kind == sessionParameter }
 
-func (b *Bundle) undeclared(s Selector, rootKey string) *diag.Problem {
-	if resource, ok := b.invalidEntities[rootKey]; ok {
-		return &diag.Problem{Message: fmt.Sprintf("%s cannot be used: its Entity %s is invalid", s.Root(), resource)}
+func (b *Bundle) whyNotFound(s Selector) diag.Problem {
+	if entity := b.objects[s.RootKey()].Entity; entity != nil {
+		field, members := s.MissingField(entity)
+		return diag.Problem{Message: fmt.Sprintf("%s has no field %s", entity.Name, field), Suggestion: diag.Suggest(field, members)}
+	}
+	if resource, ok := b.invalidEntities[s.RootKey()]; ok {
+		return diag.Problem{Message: fmt.Sprintf("%s cannot be used: its Entity %s is invalid", s.Root(), resource)}
 	}
 	var candidates []string
 	for _, object := range b.objects {
@@ -144,7 +147,7 @@ func (b *Bundle) undeclared(s Selector, rootKey string) *diag.Problem {
 			candidates = append(candidates, object.Name)
 		}
 	}
-	problem := &diag.Problem{Message: "unknown object " + s.Root(), Suggestion: diag.Suggest(s.Root(), candidates)}
+	problem := diag.Problem{Message: "unknown object " + s.Root(), Suggestion: diag.Suggest(s.Root(), candidates)}
 	if problem.Suggestion == "" {
 		problem.Suggestion = diag.Suggest(s.Path[0].Kind.Russian+"."+s.Path[0].Name, candidates)
 	}

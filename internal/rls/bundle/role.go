@@ -20,11 +20,15 @@ type Role struct {
 
 // Rights returns what the role holds on an object when it is a session's only role. Use Held for several roles:
 // with independentChildRights, an attribute's rights can rest on another role's.
-func (r *Role) Rights(o Object) rights.Set {
-	if o.scope != nil && o.Kind.Attribute {
-		return r.attributeRights(o, []*Role{r})
+func (r *Role) Rights(o Object) rights.Set { return r.RightsAmong([]*Role{r}, o) }
+
+// RightsAmong returns what the role adds on an object to a session with these roles.
+func (r *Role) RightsAmong(session []*Role, o Object) rights.Set {
+	own := r.ownRights(o)
+	if own.IsEmpty() || !o.Kind.Attribute {
+		return own
 	}
-	return r.ownRights(o)
+	return own.Intersect(r.supported(o, session))
 }
 
 // ownRights is the closed grants minus the closed revokes, with no regard to a parent.
@@ -51,25 +55,14 @@ func (r *Role) ownRights(o Object) rights.Set {
 	return o.Kind.CloseGrant(granted).Minus(o.Kind.CloseRevoke(revoked))
 }
 
-func (r *Role) attributeRights(o Object, session []*Role) rights.Set {
-	own := r.ownRights(o)
-	if own.IsEmpty() {
-		return own
-	}
-	return own.Intersect(r.supported(o, session))
-}
-
 // supported returns the rights on an attribute that the rights on its parent leave room for.
 func (r *Role) supported(attribute Object, session []*Role) rights.Set {
 	parent := attribute.parent()
 	var onParent rights.Set
-	switch {
-	case r.IndependentChildRights:
+	if r.IndependentChildRights {
 		onParent = held(session, parent)
-	case parent.Kind.Attribute:
-		onParent = r.attributeRights(parent, session)
-	default:
-		onParent = r.ownRights(parent)
+	} else {
+		onParent = r.RightsAmong(session, parent)
 	}
 	var supported rights.Set
 	for right := range attribute.Kind.Rights().All() {
@@ -105,11 +98,7 @@ func (*Bundle) Held(roles []*Role, o Object) rights.Set { return held(roles, o) 
 func held(roles []*Role, o Object) rights.Set {
 	var all rights.Set
 	for _, role := range roles {
-		if o.scope != nil && o.Kind.Attribute {
-			all = all.Union(role.attributeRights(o, roles))
-		} else {
-			all = all.Union(role.ownRights(o))
-		}
+		all = all.Union(role.RightsAmong(roles, o))
 	}
 	return all
 }

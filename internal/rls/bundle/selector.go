@@ -48,6 +48,12 @@ func (s Selector) IsObject() bool { return len(s.Path) > 0 }
 // Root returns the name of the top-level object. The selector must name one object.
 func (s Selector) Root() string { return s.Path[0].Kind.Name + "." + s.Path[0].Name }
 
+// RootKey returns the Key of the top-level object.
+func (s Selector) RootKey() string {
+	key, _, _ := strings.Cut(s.Key, "/")
+	return key
+}
+
 // String names the selector for a message.
 func (s Selector) String() string {
 	if s.Subsystem != "" {
@@ -89,7 +95,10 @@ func ParseSelector(text string) (Selector, *diag.Problem) {
 				return Selector{}, unknownKind(parts[i], rights.ChildKinds())
 			}
 		}
-		if !names.IsIdentifier(parts[i+1]) || i > 0 && !canHold(selector, kind) {
+		if i > 0 && !CanHold(selector.Kind, kind) {
+			return Selector{}, &diag.Problem{Code: policy.CodeUnknownKind, Message: fmt.Sprintf("%s cannot have a child of the kind %s", selector.Name, kind.Name)}
+		}
+		if !names.IsIdentifier(parts[i+1]) {
 			return Selector{}, malformed(text)
 		}
 		selector = selector.child(Step{kind, parts[i+1]})
@@ -97,13 +106,24 @@ func ParseSelector(text string) (Selector, *diag.Problem) {
 	return selector, nil
 }
 
-// canHold refuses a child under a field: only a tabular section, itself right under its object, has attributes.
-func canHold(parent Selector, child *rights.Kind) bool {
-	return !parent.Kind.Attribute || child.Attribute && len(parent.Path) == 2 && IsSection(parent.Kind)
+// parentKinds names the one kind that holds each of these children.
+var parentKinds = map[string]string{
+	"Subsystem": "Subsystem", "Operation": "WebService", "URLTemplate": "HTTPService", "Method": "URLTemplate",
+	"IntegrationServiceChannel": "IntegrationService", "Recalculation": "CalculationRegister",
 }
 
-// IsSection reports whether a kind of child is a tabular section.
-func IsSection(kind *rights.Kind) bool { return strings.HasSuffix(kind.Name, "TabularSection") }
+// CanHold reports whether an object of one kind may have a child of another.
+func CanHold(parent, child *rights.Kind) bool {
+	if only, ok := parentKinds[child.Name]; ok {
+		return parent.Name == only
+	}
+	if isSection(parent) || parent.Name == "Recalculation" {
+		return child.Attribute && !isSection(child)
+	}
+	return parent.HasTable || parent.Name == "Report" || parent.Name == "DataProcessor" || parent.Name == "FilterCriterion"
+}
+
+func isSection(kind *rights.Kind) bool { return strings.HasSuffix(kind.Name, "TabularSection") }
 
 func (s Selector) child(step Step) Selector {
 	key, name := step.Kind.Name+"."+names.Fold(step.Name), step.Kind.Name+"."+step.Name

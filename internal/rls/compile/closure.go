@@ -95,14 +95,11 @@ func overlapping(b *bundle.Bundle, revoked bundle.Selector, grants []clause, byK
 			if !grant.selector.IsObject() {
 				return grant.selector.Kind != nil && revoked.Kind != nil && grant.selector.Kind != revoked.Kind
 			}
-			object, err := b.Object(grant.selector.Name)
-			return err != nil || !object.CoveredBy(revoked)
+			object, _ := b.Lookup(grant.selector)
+			return !object.CoveredBy(revoked)
 		})
 	}
-	object, err := b.Object(revoked.Name)
-	if err != nil {
-		return nil
-	}
+	object, _ := b.Lookup(revoked)
 	var covering []clause
 	for _, key := range object.Selectors() {
 		if grant, ok := byKey[key]; ok && (key == revoked.Key || !object.Kind.Attribute) {

@@ -155,7 +155,7 @@ func (c *compiler) locate(report *policy.Reporter, field string, s bundle.Select
 		}
 		return present
 	}
-	rootKey, _, _ := strings.Cut(s.Key, "/")
+	rootKey := s.RootKey()
 	claimants := c.entityResources[rootKey]
 	if len(claimants) == 0 {
 		name := spokenRoot(s)

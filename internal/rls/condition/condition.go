@@ -52,35 +52,22 @@ func rightName(source Source) string {
 	return source.Operation.String()
 }
 
-// Parse reads one variant. Spans in the tree are in the returned text, and those of problems in the restriction's.
-func (p *Prepared) Parse(variant macro.Variant) (*syntax.Condition, macro.Text, []diag.Problem) {
+// Check parses and type-checks one variant. The condition is nil if there are problems, which are located in the
+// restriction's text. Spans in the condition are in the returned text.
+func (p *Prepared) Check(variant macro.Variant) (*ir.Condition, macro.Text, []diag.Problem) {
 	text := p.Program.Text(variant)
-	source := text.Source
-	if syntax.BlankLength(source) == len(source) {
+	if syntax.BlankLength(text.Source) == len(text.Source) {
 		// Expand refuses a text that is blank as written, so #If made it so, and that restricts nothing.
-		source = "TRUE"
+		return &ir.Condition{}, text, nil
 	}
-	tree, problems := syntax.ParseCondition(source)
+	tree, problems := syntax.ParseCondition(text.Source)
 	if len(problems) > 0 {
 		return nil, text, relocate(text, problems)
-	}
-	return tree, text, nil
-}
-
-// Check parses and type-checks one variant. The condition is nil if there are problems, which are located in the
-// restriction's text.
-func (p *Prepared) Check(variant macro.Variant) (*ir.Condition, macro.Text, []diag.Problem) {
-	tree, text, problems := p.Parse(variant)
-	if len(problems) > 0 {
-		return nil, text, problems
 	}
 	checked, problems := types.CheckCondition(tree, types.ConditionEnv{
 		Schema: p.source.Schema, Entity: p.source.Entity, Operation: p.source.Operation, FromTemplate: text.FromTemplate,
 	})
-	if len(problems) > 0 {
-		return nil, text, relocate(text, problems)
-	}
-	return checked, text, nil
+	return checked, text, relocate(text, problems)
 }
 
 func relocate(text macro.Text, problems []diag.Problem) []diag.Problem {

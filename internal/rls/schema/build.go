@@ -24,6 +24,9 @@ func Build(entities []policy.Resource[spec.Entity], parameters []policy.Resource
 	b.types = newTypeResolver(b.schema, drafts)
 	for _, draft := range drafts {
 		for _, field := range draft.typed {
+			if draft.report.Fault != "" {
+				field.written = field.written.without(draft.key)
+			}
 			field.field.Type, field.field.Unresolved = b.types.resolve(field.written, draft.report.Aside(), field.path)
 		}
 	}

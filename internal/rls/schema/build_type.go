@@ -2,6 +2,7 @@ package schema
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/rowgate/rowgate/internal/rls/diag"
@@ -17,6 +18,13 @@ type writtenType struct {
 	text      string
 	parts     []typePart
 	composite bool
+}
+
+// without drops the alternatives that may mean a broken Entity, which need not be told that it refers to itself.
+func (w writtenType) without(entityKey string) writtenType {
+	return writtenType{parts: slices.DeleteFunc(slices.Clone(w.parts), func(part typePart) bool {
+		return part.entity == "" || EntityKey(part.entity) == entityKey
+	})}
 }
 
 // typePart is one alternative: a primitive, an entity's name, or else a wildcard over one kind or, with none, over all.
@@ -143,7 +151,9 @@ func (r *typeResolver) resolve(written writtenType, report *policy.Reporter, pat
 	if report.Fault != "" {
 		return Type{}, report.Fault
 	}
-	r.resolved[written.text] = resolved
+	if written.text != "" {
+		r.resolved[written.text] = resolved
+	}
 	return resolved, ""
 }
 
