@@ -43,6 +43,7 @@ func commands() []*cobra.Command {
 		newValidateCommand(),
 		newCompileCommand(),
 		newInspectCommand(),
+		newImportCommand(),
 	}
 }
 

@@ -1,0 +1,67 @@
+package rowgate
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"reflect"
+
+	"github.com/rowgate/rowgate/internal/protocol"
+)
+
+// encoder turns a caller's values into JSON, and keeps the first error.
+type encoder struct{ err error }
+
+func (e *encoder) value(place string, v any) json.RawMessage {
+	if value := reflect.ValueOf(v); value.Kind() == reflect.Slice && value.IsNil() && value.Type().Elem().Kind() != reflect.Uint8 {
+		return json.RawMessage("[]")
+	}
+	raw, err := json.Marshal(v)
+	if err == nil && hasReplacement(raw) {
+		err = errors.New("a string is not valid UTF-8")
+	}
+	if err != nil && e.err == nil {
+		e.err = &Error{Code: BadRequest, Message: fmt.Sprintf("%s: %v", place, err)}
+	}
+	return raw
+}
+
+// hasReplacement finds the escape that encoding/json puts for every invalid byte. It would make different keys equal.
+func hasReplacement(raw []byte) bool {
+	escape := []byte(`\ufffd`)
+	return bytes.Contains(raw, escape) && bytes.Contains(bytes.ReplaceAll(raw, []byte(`\\`), nil), escape)
+}
+
+// optional gives nil for a nil of any type.
+func (e *encoder) optional(place string, v any) json.RawMessage {
+	if v == nil {
+		return nil
+	}
+	if raw := e.value(place, v); string(raw) != "null" {
+		return raw
+	}
+	return nil
+}
+
+func (e *encoder) named(values map[string]any) map[string]json.RawMessage {
+	if len(values) == 0 {
+		return nil
+	}
+	encoded := make(map[string]json.RawMessage, len(values))
+	for name, v := range values {
+		encoded[name] = e.value(name, v)
+	}
+	return encoded
+}
+
+func (e *encoder) item(item Item) protocol.Item {
+	return protocol.Item{Record: e.optional("Record", item.Record), Previous: e.optional("Previous", item.Previous), Key: e.optional("Key", item.Key)}
+}
+
+func (e *encoder) request(session Session, access Access) *protocol.Request {
+	return &protocol.Request{
+		Session: &protocol.Session{Roles: session.Roles, Parameters: e.named(session.Parameters)},
+		Object:  access.Object, Right: access.Right, Fields: access.Fields, Module: access.Module,
+	}
+}
