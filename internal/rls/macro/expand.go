@@ -198,8 +198,18 @@ func (e *expander) conditional(out *sequence, arms conditional, in scope) {
 	var options []branch
 	for _, a := range arms {
 		option := branch{test: always}
+		var problems []diag.Problem
 		if !a.isElse {
-			option.test = e.test(a, in)
+			option.test, problems = e.test(a, in)
+		}
+		// A name that does not exist fails only the sessions that reach its test.
+		if (in.optional || len(options) > 0) && len(problems) > 0 && !slices.ContainsFunc(problems, isMistake) {
+			failing := &piece{text: unparsable, frame: &frame{}, at: problems[0].Span, fault: &problems[0]}
+			options = append(options, branch{test: always, body: sequence{{piece: failing}}})
+			break
+		}
+		for _, problem := range problems {
+			e.report(problem)
 		}
 		if len(options) == 0 && option.test == always {
 			e.nodes(out, a.body, in)
@@ -222,23 +232,26 @@ func (e *expander) conditional(out *sequence, arms conditional, in scope) {
 	}
 }
 
-// test compiles an arm's test. After a problem it returns one that is never true.
-func (e *expander) test(a arm, in scope) *test {
+func isMistake(problem diag.Problem) bool {
+	return problem.Code != CodeUnknownParameter && problem.Code != CodeUnknownValue
+}
+
+// test compiles an arm's test. After a problem, reported or returned, the test is never true.
+func (e *expander) test(a arm, in scope) (*test, []diag.Problem) {
 	var expanded sequence
 	reported := len(e.problems)
 	in.optional = false
 	e.nodes(&expanded, a.test, in)
 	if len(e.problems) > reported || e.stopped {
-		return never
+		return never, nil
 	}
 	text := join(expanded.pieces())
 	if slices.ContainsFunc(expanded, func(p part) bool { return p.piece == nil }) || isBlank(text.pieces) {
-		e.report(in.locate(diag.Problem{Code: CodeTest, Message: "a test may be neither blank nor hold another #If", Span: a.directive}))
-		return never
+		return never, []diag.Problem{in.locate(diag.Problem{Code: CodeTest, Message: "a test may be neither blank nor hold another #If", Span: a.directive})}
 	}
 	compiled, problems := e.compileTest(text.Source)
-	for _, problem := range problems {
-		e.report(text.relocate(problem))
+	for i, problem := range problems {
+		problems[i] = text.relocate(problem)
 	}
-	return compiled
+	return compiled, problems
 }

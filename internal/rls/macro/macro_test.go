@@ -97,6 +97,8 @@ var expansions = []struct {
 	{"#If &A #Then say \"no to #todo( #1\n#Else a = \"b\" // \"\n#EndIf", session{"A": value.False}, `a = "b"`},
 	{`#Если Не &A #Тогда a #ИначеЕсли &B #Тогда b #ElsIf TRUE #Then #If &B #Then c #EndIf d #Иначе e #КонецЕсли`, session{"A": value.True, "B": value.False}, "d"},
 	{`#If &A OR &B #Then a #ElseIf &Text = "" #Then b #EndIf`, session{"A": value.True}, "a"},
+	{`##Если &A ##Тогда a = "##Else" ##Иначе b ##КонецЕсли`, session{"A": value.True}, `a = "#Else"`},
+	{`#If &A #Then a #ElseIf &Unknown #Then b #Else c #EndIf`, session{"A": value.True}, "a"},
 	{`#If FALSE AND &Unknown #Then a #EndIf`, nil, ""},
 	{`#If &A = "" #Then a #Else b #EndIf`, session{"A": value.False}, "b"},
 	{`#If &Mixed = "" #Then a #ElseIf &Mixed #Then b #EndIf`, session{"Mixed": value.True}, "b"},
@@ -228,6 +230,8 @@ func TestRelocate(t *testing.T) {
 		{"// note\nWHERE #Own(\"a\") AND = 1", "=", "expected an expression, found ="},
 		{`#Echo("a = ""x"" AND b ! c")`, "!", "unexpected character ! in `a = \"x\" AND b ! c`"},
 		{"  #Guarded", "#Guarded", "in template Guarded, line 2, column 10: expected an operator or the end of the text, found this in `Update this, please.`"},
+		{"#If NOT &A #Then #ElseIf &Gone #Then #EndIf", "&Gone", "there is no session parameter Gone"},
+		{"#If &A #Then WHERE a #If &Me = Value(Catalog.X.Y) #Then #EndIf #EndIf", "Value(Catalog.X.Y)", "there is no Entity Catalog.X"},
 		{"#If &A #Then WHERE #Gone #EndIf", "#Gone", "there is no template Gone"},
 	} {
 		program := mustExpand(t, c.text)
@@ -260,6 +264,22 @@ func TestOrigins(t *testing.T) {
 	}
 	if called := program.Templates(); len(called) != 1 || called[0].Name != "Own" {
 		t.Errorf("got templates %v", called)
+	}
+}
+
+func TestOutline(t *testing.T) {
+	program := mustExpand(t, "#If &A AND NOT &B #Then a = &Me #EndIf")
+	for text, want := range map[string][2]bool{
+		`#Если (&A) И НЕ &B #Тогда #Echo("a") = &Me #КонецЕсли`: {true, true},
+		"#If &A AND NOT &B #Then b #EndIf":                      {true, false},
+		"#If &A OR NOT &B #Then a = &Me #EndIf":                 {false, false},
+		"#If &A AND &B #Then a = &Me #EndIf":                    {false, false},
+		"#If &A AND NOT &B #Then a = &Me #Else #EndIf":          {false, false},
+	} {
+		other := mustExpand(t, text)
+		if got := [2]bool{other.Outline(false) == program.Outline(false), other.Outline(true) == program.Outline(true)}; got != want {
+			t.Errorf("%s: same choices and same text are %v, want %v", text, got, want)
+		}
 	}
 }
 

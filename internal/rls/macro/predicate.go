@@ -44,6 +44,7 @@ type test struct {
 	operands []*test
 	// atom is the same for tests that ask the same question.
 	atom int
+	text string
 	ask  func(Values) (bool, error)
 }
 

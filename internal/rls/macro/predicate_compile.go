@@ -116,7 +116,7 @@ func (c *testCompiler) atom(expr syntax.Expr, t term, can outcomes) *test {
 		number = len(c.atoms)
 		c.atoms[text] = number
 	}
-	return &test{kind: atomTest, can: can, atom: number, ask: t.question(text)}
+	return &test{kind: atomTest, can: can, atom: number, text: text, ask: t.question(text)}
 }
 
 func (c *testCompiler) equality(e *syntax.Binary) *test {

@@ -117,12 +117,15 @@ func (s *scanner) skipTo(characters string, end int) bool {
 	return true
 }
 
+// directiveAt also takes ##If, as older configurations write it: substitution makes that #If before #If is decided.
 func directiveAt(text string) (directive, int) {
-	if !strings.HasPrefix(text, "#") {
+	rest, marked := strings.CutPrefix(text, "#")
+	if !marked {
 		return noDirective, 0
 	}
-	length := 1 + syntax.NameLength(text[1:])
-	return directives[names.Fold(text[1:length])], length
+	rest = strings.TrimPrefix(rest, "#")
+	word := rest[:syntax.NameLength(rest)]
+	return directives[names.Fold(word)], len(text) - len(rest) + len(word)
 }
 
 // stringLength returns the length of the string that starts here, or 0 if none does. Prose in a branch may hold a stray

@@ -48,6 +48,9 @@ var keywordOf = func() map[string]string {
 // reserved words are names only next to a dot or after AS.
 var reserved = setOf("SELECT FROM WHERE AS ON JOIN UNION HAVING AND OR NOT CASE WHEN THEN ELSE TRUE FALSE NULL UNDEFINED")
 
+// ReservedWords returns, in both languages, the words that cannot be an alias without AS.
+func ReservedWords() []string { return spellings(slices.Collect(maps.Keys(reserved))) }
+
 // likelyFields are reserved words that are also names before a comparison, where the keyword cannot stand.
 var likelyFields = setOf("FROM CASE UNION")
 

@@ -105,6 +105,19 @@ func lex(text string, problems *report) []token {
 	return l.tokens
 }
 
+// Comments returns the comments of a text that parses, each with its //.
+func Comments(text string) (comments []string) {
+	end := 0
+	for _, t := range append(lex(text, &report{}), token{at: diag.Span{Start: len(text), End: len(text)}}) {
+		for gap := text[min(end, t.at.Start):t.at.Start]; strings.Contains(gap, "//"); {
+			gap = gap[strings.Index(gap, "//"):]
+			comments, gap = append(comments, gap[:CommentLength(gap)]), gap[CommentLength(gap):]
+		}
+		end = t.at.End
+	}
+	return comments
+}
+
 // demoteKeywords makes plain names of the words whose neighbours show that they are not keywords.
 func demoteKeywords(tokens []token) {
 	for i := range tokens[:len(tokens)-1] {
