@@ -19,6 +19,14 @@ const (
 	AdmissionWarn  = "warn"
 )
 
+// The ConfigMap in which the operator publishes a namespace's policy, and its keys.
+const (
+	BundleConfigMap = "rowgate-bundle"
+	// BundleKey is under binaryData, and SummaryKey under data.
+	BundleKey  = "bundle"
+	SummaryKey = "summary"
+)
+
 // AddToScheme registers the resources with a scheme.
 func AddToScheme(scheme *runtime.Scheme) error {
 	scheme.AddKnownTypes(GroupVersion,

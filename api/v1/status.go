@@ -9,7 +9,7 @@ import (
 const (
 	// ConditionReady is true when the resource is valid and in the published bundle.
 	ConditionReady = "Ready"
-	// ConditionReconciling is true while the resource waits for another to be created.
+	// ConditionReconciling is true while the resource waits for another resource, or for the API server.
 	ConditionReconciling = "Reconciling"
 	// ConditionStalled is true when nothing will improve until someone changes the policy.
 	ConditionStalled = "Stalled"
@@ -21,12 +21,14 @@ const (
 	ReasonPublished = "Published"
 	// ReasonPublishedWithWarnings means that the resource is in force, and the message lists what looks unintended.
 	ReasonPublishedWithWarnings = "PublishedWithWarnings"
-	// ReasonMissingDependency means that the resource names another that does not exist.
+	// ReasonMissingDependency means that the resource names another that does not exist or is invalid.
 	ReasonMissingDependency = "MissingDependency"
 	// ReasonInvalid means that the resource is wrong in itself or contradicts another.
 	ReasonInvalid = "Invalid"
-	// ReasonBundleTooLarge means that the policy no longer fits in a ConfigMap.
+	// ReasonBundleTooLarge means that the resource is held back because the policy does not fit in a ConfigMap.
 	ReasonBundleTooLarge = "BundleTooLarge"
+	// ReasonPublishFailed means that the API server refuses the ConfigMap. The operator keeps trying.
+	ReasonPublishFailed = "PublishFailed"
 )
 
 // Resource is what all six kinds have in common.
@@ -51,7 +53,7 @@ type Status struct {
 	Conditions []metav1.Condition `json:"conditions,omitempty"`
 
 	// Bundle is the digest of the first bundle that carried this state of the resource.
-	// Later bundles carry it too, until the resource or what it depends on changes.
+	// Later bundles carry it too, until what the resource compiles to changes.
 	// +kubebuilder:validation:MaxLength=128
 	Bundle string `json:"bundle,omitempty"`
 

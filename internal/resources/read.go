@@ -71,6 +71,9 @@ func (r snapshotReader) read(ctx context.Context, kind Kind, version string) (Se
 	}
 	set := make(Set, len(heads.Items))
 	for i := range heads.Items {
+		if heads.Items[i].DeletionTimestamp != nil {
+			continue
+		}
 		id := policy.ID{Kind: kind.Name, Name: heads.Items[i].Name}
 		resource, ok := r.known[id]
 		if !ok || !SameSpec(resource, &heads.Items[i]) {
@@ -89,15 +92,16 @@ func (r snapshotReader) at(version string) *client.ListOptions {
 	return options
 }
 
-// list adds the listed resources of a kind to the set.
+// list adds the listed resources of a kind to the set. One that a finalizer keeps after its deletion counts as gone.
 func (s Set) list(ctx context.Context, reader client.Reader, kind Kind, options ...client.ListOption) error {
 	list := kind.NewList()
 	if err := reader.List(ctx, list, options...); err != nil {
 		return fmt.Errorf("listing %s: %w", kind.Name, err)
 	}
 	return meta.EachListItem(list, func(item runtime.Object) error {
-		resource := item.(v1.Resource)
-		s[policy.ID{Kind: kind.Name, Name: resource.GetName()}] = resource
+		if resource := item.(v1.Resource); resource.GetDeletionTimestamp() == nil {
+			s[policy.ID{Kind: kind.Name, Name: resource.GetName()}] = resource
+		}
 		return nil
 	})
 }

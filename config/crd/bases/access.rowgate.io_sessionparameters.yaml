@@ -101,7 +101,7 @@ spec:
               bundle:
                 description: |-
                   Bundle is the digest of the first bundle that carried this state of the resource.
-                  Later bundles carry it too, until the resource or what it depends on changes.
+                  Later bundles carry it too, until what the resource compiles to changes.
                 maxLength: 128
                 type: string
               conditions:

@@ -1,0 +1,5 @@
+# What the two variants share. Apply ../watched or ../mounted.
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+resources:
+- deployment.yaml

@@ -1,0 +1,134 @@
+package controllers
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	corev1 "k8s.io/api/core/v1"
+	apierrors "k8s.io/apimachinery/pkg/api/errors"
+	"k8s.io/client-go/tools/events"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+	"sigs.k8s.io/controller-runtime/pkg/log"
+	"sigs.k8s.io/controller-runtime/pkg/reconcile"
+
+	v1 "github.com/rowgate/rowgate/api/v1"
+	"github.com/rowgate/rowgate/internal/fit"
+	"github.com/rowgate/rowgate/internal/resources"
+	"github.com/rowgate/rowgate/internal/rls/compile"
+)
+
+const (
+	// recheckDelay is when a namespace is looked at again, until the cache agrees with what was published. A cache
+	// that is behind can skip a change and its undoing together, and would then never report either.
+	recheckDelay = 2 * time.Second
+	// conflictDelay is the pause after another writer was quicker.
+	conflictDelay = 50 * time.Millisecond
+
+	reasonNearlyFull = "BundleNearlyFull"
+)
+
+// publisher keeps each namespace's ConfigMap equal to its compiled policy.
+//
+// The cache only tells it when to look. What it publishes is a snapshot from the API server, taken after reading the
+// ConfigMap that it then replaces. So every bundle is a policy that really existed, and none is older than the one
+// before it, even if the cache is behind or a deposed leader is still running.
+type publisher struct {
+	client   client.Client
+	api      client.Reader
+	compiler *compile.Cache
+	outcomes *outcomes
+	recorder events.EventRecorder
+}
+
+// Reconcile publishes one namespace's policy.
+func (p *publisher) Reconcile(ctx context.Context, request reconcile.Request) (reconcile.Result, error) {
+	namespace := request.Namespace
+	cached, err := resources.Cached(ctx, p.client, namespace)
+	if err != nil {
+		return reconcile.Result{}, err
+	}
+	configMap, err := readBundle(ctx, p.client, namespace)
+	if err != nil {
+		return reconcile.Result{}, err
+	}
+	last := p.outcomes.get(namespace)
+	if last != nil && last.failure == "" && last.set.SameSpecs(cached) && holds(configMap, last.fitted.Published) {
+		return reconcile.Result{}, nil
+	}
+
+	next, err := p.publish(ctx, namespace, cached, last)
+	switch {
+	case apierrors.IsConflict(err):
+		return reconcile.Result{RequeueAfter: conflictDelay}, nil
+	case namespaceIsGoing(err), err == nil && next == nil:
+		p.outcomes.forget(namespace)
+		return reconcile.Result{}, nil
+	case next != nil:
+		p.outcomes.set(ctx, namespace, next)
+	}
+	if err != nil {
+		return reconcile.Result{}, err
+	}
+	return reconcile.Result{RequeueAfter: recheckDelay}, nil
+}
+
+// publish returns an outcome even if the write fails, and none for a namespace that needs no bundle.
+func (p *publisher) publish(ctx context.Context, namespace string, cached resources.Set, last *outcome) (*outcome, error) {
+	current, err := readBundle(ctx, p.api, namespace)
+	if err != nil {
+		return nil, err
+	}
+	set, err := resources.Snapshot(ctx, p.api, namespace, cached)
+	if err != nil {
+		return nil, err
+	}
+	// A sidecar keeps its last bundle when the ConfigMap goes. So if the resources went with it, one must be written
+	// that allows nothing; only after that may the ConfigMap stay deleted.
+	if len(set) == 0 && current == nil && (last == nil || len(last.set) == 0 && last.failure == "") {
+		return nil, nil
+	}
+	fitted, err := p.compile(set, current, last)
+	if err != nil {
+		return nil, err
+	}
+	if !holds(current, fitted.Published) {
+		written, err := writeBundle(ctx, p.client, namespace, current, fitted.Published)
+		if err != nil {
+			return failedOutcome(set, fitted, last, err), fmt.Errorf("writing the bundle: %w", err)
+		}
+		p.announce(ctx, written, fitted)
+	}
+	return newOutcome(set, fitted, last), nil
+}
+
+func (p *publisher) compile(set resources.Set, current *corev1.ConfigMap, last *outcome) (*fit.Fitted, error) {
+	if last != nil && last.set.SameSpecs(set) {
+		return last.fitted, nil
+	}
+	defer prometheus.NewTimer(compileDuration).ObserveDuration()
+	var previous []byte
+	if current != nil {
+		previous = current.BinaryData[v1.BundleKey]
+	} else if last != nil {
+		previous = last.fitted.Published.Stored
+	}
+	return fit.Compile(p.compiler, set.Policy(), previous, fit.Limit)
+}
+
+func (p *publisher) announce(ctx context.Context, configMap *corev1.ConfigMap, fitted *fit.Fitted) {
+	bundleWrites.Inc()
+	digest, size := fitted.Published.Bundle.Digest(), fitted.Published.Size
+	log.FromContext(ctx).Info("Published a bundle", "digest", digest, "bytes", size, "tooLarge", fitted.TooLarge())
+	eventType, reason, note := corev1.EventTypeNormal, v1.ReasonPublished, fmt.Sprintf("Published bundle %s, %d bytes", digest, size)
+	switch {
+	case fitted.TooLarge():
+		eventType, reason = corev1.EventTypeWarning, v1.ReasonBundleTooLarge
+		note += ", without the resources that do not fit: " + fit.DescribeSize(fitted.Wanted.Size)
+	case fit.Nearly(size):
+		eventType, reason = corev1.EventTypeWarning, reasonNearlyFull
+		note += ": " + fit.DescribeSize(size)
+	}
+	p.recorder.Eventf(configMap, nil, eventType, reason, "Publish", "%s", note)
+}

@@ -1,0 +1,134 @@
+package controllers
+
+import (
+	"slices"
+	"strings"
+
+	"k8s.io/apimachinery/pkg/api/meta"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+	v1 "github.com/rowgate/rowgate/api/v1"
+	"github.com/rowgate/rowgate/internal/fit"
+	"github.com/rowgate/rowgate/internal/resources"
+	"github.com/rowgate/rowgate/internal/rls/compile"
+	"github.com/rowgate/rowgate/internal/rls/diag"
+	"github.com/rowgate/rowgate/internal/rls/policy"
+)
+
+const (
+	shownDiagnostics = 8
+	longestFailure   = 1024
+)
+
+// verdict is what a resource's status should say.
+type verdict struct {
+	reason, message string
+	// bundle and fingerprint are blank for a resource that no bundle carries as it is.
+	bundle, fingerprint string
+	closure             []v1.ClosureChange
+	closureOmitted      int32
+}
+
+// troubles gives the condition that is true, beside a false Ready, for each reason that is not a success.
+var troubles = map[string]string{
+	v1.ReasonMissingDependency: v1.ConditionReconciling,
+	v1.ReasonPublishFailed:     v1.ConditionReconciling,
+	v1.ReasonInvalid:           v1.ConditionStalled,
+	v1.ReasonBundleTooLarge:    v1.ConditionStalled,
+}
+
+func judge(id policy.ID, fitted *fit.Fitted) verdict {
+	if fitted.Held(id) {
+		return verdict{
+			reason: v1.ReasonBundleTooLarge,
+			message: "This resource, or one that it needs, is held back and denies what it governs: " + fit.DescribeSize(fitted.Wanted.Size) +
+				". Shrink the policy, or split it between namespaces.",
+		}
+	}
+	build := fitted.Wanted
+	v := verdict{bundle: fitted.Published.Bundle.Digest(), fingerprint: build.Fingerprint(id)}
+	v.reason, v.message = summarize(build.DiagnosticsOf(id))
+	if id.Kind == policy.KindRole {
+		v.closure, v.closureOmitted = closure(build.Closure(id.Name))
+	}
+	return v
+}
+
+func unpublished(failure string) verdict {
+	return verdict{reason: v1.ReasonPublishFailed, message: "The bundle cannot be written: " + resources.Shorten(failure, longestFailure)}
+}
+
+func summarize(diagnostics []diag.Diagnostic) (reason, message string) {
+	if len(diagnostics) == 0 {
+		return v1.ReasonPublished, "In force"
+	}
+	reason = v1.ReasonPublishedWithWarnings
+	lines := make([]string, len(diagnostics))
+	for i, d := range diagnostics {
+		switch {
+		case d.Severity != diag.Error || reason == v1.ReasonInvalid:
+		case d.Class == diag.Missing:
+			reason = v1.ReasonMissingDependency
+		default:
+			reason = v1.ReasonInvalid
+		}
+		d.Kind, d.Name = "", ""
+		lines[i] = resources.Line(d)
+	}
+	return reason, strings.Join(resources.FirstLines(lines, shownDiagnostics), "\n")
+}
+
+// closure puts removals first: they are the rarer, and the ones that surprise.
+func closure(changes []compile.Change) (shown []v1.ClosureChange, omitted int32) {
+	for _, added := range []bool{false, true} {
+		for _, change := range changes {
+			if change.Added != added || len(shown) == v1.MaxClosure {
+				continue
+			}
+			entry := v1.ClosureChange{Object: change.Object, Right: change.Right.String(), Change: v1.ChangeRemoved, Reason: change.Reason}
+			if added {
+				entry.Change = v1.ChangeAdded
+			}
+			shown = append(shown, entry)
+		}
+	}
+	return shown, int32(len(changes) - len(shown))
+}
+
+// statusOf returns a resource's status as a Role's, of which every other kind's is a part.
+func statusOf(resource v1.Resource) v1.RoleStatus {
+	if role, ok := resource.(*v1.Role); ok {
+		return role.Status
+	}
+	return v1.RoleStatus{Status: *resource.GetStatus()}
+}
+
+// status returns the verdict as a status. It keeps from the current one what has not changed: the times of
+// transitions, and the first bundle, which an earlier leader may have published.
+func (v verdict) status(current v1.Status, generation int64) v1.RoleStatus {
+	status := v1.Status{ObservedGeneration: generation, Bundle: v.bundle, Fingerprint: v.fingerprint}
+	if v.fingerprint == current.Fingerprint && current.Bundle != "" && v.bundle != "" {
+		status.Bundle = current.Bundle
+	}
+	trouble := troubles[v.reason]
+	status.Conditions = slices.DeleteFunc(slices.Clone(current.Conditions), func(c metav1.Condition) bool {
+		return c.Type != v1.ConditionReady && c.Type != trouble
+	})
+	set := func(conditionType string, value metav1.ConditionStatus) {
+		meta.SetStatusCondition(&status.Conditions, metav1.Condition{
+			Type: conditionType, Status: value, ObservedGeneration: generation, Reason: v.reason, Message: v.message,
+		})
+	}
+	if trouble == "" {
+		set(v1.ConditionReady, metav1.ConditionTrue)
+	} else {
+		set(v1.ConditionReady, metav1.ConditionFalse)
+		set(trouble, metav1.ConditionTrue)
+	}
+	return v1.RoleStatus{Status: status, Closure: v.closure, ClosureOmitted: v.closureOmitted}
+}
+
+func sameStatus(a, b v1.RoleStatus) bool {
+	return a.ObservedGeneration == b.ObservedGeneration && a.Bundle == b.Bundle && a.Fingerprint == b.Fingerprint &&
+		a.ClosureOmitted == b.ClosureOmitted && slices.Equal(a.Closure, b.Closure) && slices.Equal(a.Conditions, b.Conditions)
+}
