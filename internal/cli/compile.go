@@ -56,7 +56,7 @@ func writeBundle(command *cobra.Command, b *bundle.Bundle, path string, from *ma
 		return err
 	}
 	if len(stored) > configMapLimit {
-		fmt.Fprintf(command.ErrOrStderr(), "warning: the bundle has %d bytes and a ConfigMap holds %d, so the operator could not publish it\n", len(stored), configMapLimit)
+		warn(command, "the bundle has %d bytes and a ConfigMap holds %d, so the operator could not publish it", len(stored), configMapLimit)
 	}
 	if path == "-" {
 		_, err := command.OutOrStdout().Write(stored)

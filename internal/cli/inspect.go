@@ -3,7 +3,6 @@ package cli
 import (
 	"bufio"
 	"encoding/base64"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -51,7 +50,7 @@ the ConfigMap rowgate-bundle as YAML or JSON, or "-".`,
 			return describeBundle(command.OutOrStdout(), b)
 		},
 	}
-	format = addFormatChoice(command, "text", "json")
+	format = addChoice(command, "format", "how to write the result", "text", "json")
 	command.Flags().StringVar(&flagged, "bundle", "", "the bundle's `FILE`, in place of the argument")
 	return command
 }
@@ -75,10 +74,7 @@ func storedBundle(data []byte) []byte {
 }
 
 func writeBundleJSON(w io.Writer, b *bundle.Bundle) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(struct {
+	return writeJSON(w, struct {
 		Digest string `json:"digest"`
 		Format int    `json:"format"`
 		bundle.Document

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"bufio"
-	"encoding/json"
 	"fmt"
 	"io"
 	"slices"
@@ -57,7 +56,7 @@ Exit status is 1 if there are errors.`,
 			return nil
 		},
 	}
-	format = addFormatChoice(command, "text", "json", "github")
+	format = addChoice(command, "format", "how to write the result", "text", "json", "github")
 	command.Flags().BoolVar(&strict, "strict", false, "exit 1 on warnings too")
 	return command
 }
@@ -69,13 +68,19 @@ func needPolicyPaths(command *cobra.Command, paths []string) error {
 	return nil
 }
 
-// loadManifests points out an empty policy, which is valid but seldom meant.
 func loadManifests(command *cobra.Command, paths []string) (*manifest.Set, error) {
 	set, err := manifest.Load(paths, command.InOrStdin())
-	if err == nil && set.IsEmpty() {
-		fmt.Fprintf(command.ErrOrStderr(), "warning: no resource of %s in %s\n", manifest.APIVersion, strings.Join(paths, ", "))
+	if err == nil {
+		warnIfEmpty(command, set, paths...)
 	}
 	return set, err
+}
+
+// warnIfEmpty points out an empty policy, which is valid but seldom meant.
+func warnIfEmpty(command *cobra.Command, set *manifest.Set, paths ...string) {
+	if set.IsEmpty() {
+		warn(command, "no resource of %s in %s", manifest.APIVersion, strings.Join(paths, ", "))
+	}
 }
 
 func counted(n int, noun string) string {
@@ -95,10 +100,7 @@ func writeDiagnosticsText(w io.Writer, diagnostics []manifest.Diagnostic) error 
 }
 
 func writeDiagnosticsJSON(w io.Writer, diagnostics []manifest.Diagnostic) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(append([]manifest.Diagnostic{}, diagnostics...))
+	return writeJSON(w, append([]manifest.Diagnostic{}, diagnostics...))
 }
 
 // GitHub reads a workflow command up to the end of its line, and a property up to a comma or "::".
@@ -133,13 +135,4 @@ func (c *choice) Set(value string) error {
 	}
 	c.value = value
 	return nil
-}
-
-// addFormatChoice adds --format, whose default is the first of the formats.
-func addFormatChoice(command *cobra.Command, formats ...string) *choice {
-	format := &choice{value: formats[0], allowed: formats}
-	command.Flags().Var(format, "format", "how to write the result")
-	// This fails only for a flag that does not exist.
-	_ = command.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(formats, cobra.ShellCompDirectiveNoFileComp))
-	return format
 }

@@ -1,7 +1,6 @@
 package compile
 
 import (
-	"strings"
 	"sync"
 
 	"github.com/rowgate/rowgate/internal/rls/policy"
@@ -40,7 +39,7 @@ func (cache *Cache) open(c *compiler) cacheView {
 
 func (view cacheView) verdict(r *restriction, judge func() *verdict) *verdict {
 	cache := view.cache
-	if cache == nil || !strings.Contains(r.spec.Condition, "#") {
+	if cache == nil || !r.usesPreprocessor() {
 		return judge()
 	}
 	key := hash([]any{view.surroundings(), r.spec})

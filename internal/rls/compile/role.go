@@ -209,11 +209,19 @@ func offer(possible rights.Set) string {
 
 // kindsOf returns the kinds of the top-level objects that a selector may cover, or its own kind.
 func kindsOf(s bundle.Selector) []*rights.Kind {
-	if s.Kind != nil {
+	switch {
+	case s.Kind != nil:
 		return []*rights.Kind{s.Kind}
+	case s.Subsystem != "":
+		return tableKinds
 	}
-	return slices.DeleteFunc(rights.Kinds(), func(kind *rights.Kind) bool { return s.Subsystem != "" && !kind.HasTable })
+	return allKinds
 }
+
+var (
+	allKinds   = rights.Kinds()
+	tableKinds = slices.DeleteFunc(rights.Kinds(), func(kind *rights.Kind) bool { return !kind.HasTable })
+)
 
 func rightsOf(s bundle.Selector) rights.Set {
 	var possible rights.Set

@@ -189,13 +189,13 @@ func (r *role) warnOfHoles(b *bundle.Bundle) {
 	if r.report.Fault != "" || len(r.restrictions) == 0 {
 		return
 	}
-	named := map[string]rights.Set{}
+	compiled, named := b.Role(r.stored.Name), map[string]rights.Set{}
 	for _, grant := range r.grants {
 		named[grant.selector.Key] = named[grant.selector.Key].Union(grant.rights)
 	}
 	for _, group := range r.byObject() {
-		object := bundle.EntityObject(group[0].entity)
-		held := b.Role(r.stored.Name).Rights(object).Intersect(dataRights)
+		object, _ := b.Lookup(group[0].object)
+		held := compiled.Rights(object).Intersect(dataRights)
 		var governed, narrowed rights.Set
 		for _, restriction := range group {
 			if len(restriction.fields) > 0 && restriction.report.Fault == "" {

@@ -4,12 +4,14 @@ import (
 	"fmt"
 	"runtime"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 
 	"github.com/rowgate/rowgate/internal/rls/bundle"
 	"github.com/rowgate/rowgate/internal/rls/condition"
 	"github.com/rowgate/rowgate/internal/rls/diag"
+	"github.com/rowgate/rowgate/internal/rls/macro"
 	"github.com/rowgate/rowgate/internal/rls/policy"
 	"github.com/rowgate/rowgate/internal/rls/schema"
 )
@@ -60,13 +62,19 @@ func judge(r *restriction, model *schema.Schema) (v *verdict) {
 			v.add(diag.Problem{Code: policy.CodeInternalError, Message: fmt.Sprintf("Rowgate failed on this condition; please report it: %v", cause)}, diag.Error)
 		}
 	}()
-	for _, operation := range bundle.Operations(r.rights) {
+	operations := bundle.Operations(r.rights)
+	if !r.usesPreprocessor() {
+		// The operation decides which row Ref.Field reads, but only a template can make it decide whether a text is valid.
+		operations = operations[:1]
+	}
+	checked := map[string][]diag.Problem{}
+	for _, operation := range operations {
 		prepared, problems := condition.Prepare(r.source(model, operation))
 		for _, problem := range problems {
 			v.add(problem, diag.Error)
 		}
 		if prepared != nil {
-			v.checkVariants(prepared)
+			v.checkVariants(prepared, checked)
 		}
 	}
 	v.templates, v.consulted = sortedSet(v.templates), r.library.consulted
@@ -74,7 +82,10 @@ func judge(r *restriction, model *schema.Schema) (v *verdict) {
 	return v
 }
 
-func (v *verdict) checkVariants(prepared *condition.Prepared) {
+func (r *restriction) usesPreprocessor() bool { return strings.Contains(r.spec.Condition, "#") }
+
+// checkVariants skips the texts that are already in checked: most recur under each operation.
+func (v *verdict) checkVariants(prepared *condition.Prepared, checked map[string][]diag.Problem) {
 	for _, template := range prepared.Program.Templates() {
 		v.templates = append(v.templates, template.Resource)
 	}
@@ -90,15 +101,26 @@ func (v *verdict) checkVariants(prepared *condition.Prepared) {
 	}
 	var failures [][]diag.Problem
 	for _, variant := range variants {
-		checked, _, problems := prepared.Check(variant)
+		source := prepared.Program.Text(variant).Source
+		problems, known := checked[source]
+		if !known {
+			problems = v.checkVariant(prepared, variant)
+			checked[source] = problems
+		}
 		if len(problems) > 0 {
 			failures = append(failures, problems)
-		} else if checked != nil {
-			u := usedNames(checked.Uses)
-			v.used.entities, v.used.parameters = append(v.used.entities, u.entities...), append(v.used.parameters, u.parameters...)
 		}
 	}
 	v.addFailures(failures, len(failures) == len(variants))
+}
+
+func (v *verdict) checkVariant(prepared *condition.Prepared, variant macro.Variant) []diag.Problem {
+	tree, _, problems := prepared.Check(variant)
+	if tree != nil {
+		u := usedNames(tree.Uses)
+		v.used.entities, v.used.parameters = append(v.used.entities, u.entities...), append(v.used.parameters, u.parameters...)
+	}
+	return problems
 }
 
 // addFailures makes errors only of the variants closest to working. One that merely waits for a missing resource may

@@ -11,8 +11,14 @@ func Fold(name string) string {
 	return strings.Map(foldRune, name)
 }
 
-// foldRune goes through upper case so that letters with two lower-case forms, such as sigma, meet.
 func foldRune(r rune) rune {
+	switch {
+	case 'A' <= r && r <= 'Z', 'А' <= r && r <= 'Я':
+		return r + ('a' - 'A') // the same distance in both alphabets
+	case r <= unicode.MaxASCII, 'а' <= r && r <= 'я':
+		return r
+	}
+	// Upper case comes first so that letters with two lower-case forms, such as sigma, meet.
 	return unicode.ToLower(unicode.ToUpper(r))
 }
 

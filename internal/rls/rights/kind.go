@@ -39,7 +39,12 @@ type Kind struct {
 }
 
 // LookupKind finds a kind of object by its name in either language and any letter case. It returns nil if there is none.
-func LookupKind(name string) *Kind { return table.kindByName[names.Fold(name)] }
+func LookupKind(name string) *Kind {
+	if kind, ok := table.kindByName[name]; ok {
+		return kind
+	}
+	return table.kindByName[names.Fold(name)]
+}
 
 // LookupChildKind is LookupKind for the kinds of child object.
 func LookupChildKind(name string) *Kind { return table.childByName[names.Fold(name)] }

@@ -94,7 +94,9 @@ func (t *factTable) set(words ...string) Set {
 
 func (t *factTable) newKind(words []string, index map[string]*Kind) *Kind {
 	kind := &Kind{Name: words[0], Russian: words[1], direct: make([]Set, len(t.rights)), required: make([]Set, len(t.rights))}
-	index[names.Fold(kind.Name)], index[names.Fold(kind.Russian)] = kind, kind
+	for _, name := range []string{kind.Name, kind.Russian, names.Fold(kind.Name), names.Fold(kind.Russian)} {
+		index[name] = kind
+	}
 	for trait := range strings.SplitSeq(words[2], ",") {
 		kind.setTrait(trait)
 	}
