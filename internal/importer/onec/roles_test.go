@@ -163,3 +163,11 @@ func TestARoleWiderThanItsSourceIsNotWritten(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestARoleThatTheAPIServerWouldRefuseIsNamed(t *testing.T) {
+	elements := []string{noDefaults}
+	for n := range 4000 {
+		elements = append(elements, object(fmt.Sprint("CommonForm.", strings.Repeat("Ф", 200), n), on("View")))
+	}
+	fixture(t, "designer").role("R", elements...).imported(t).wantReported(oversized, "the role R has")
+}

@@ -39,6 +39,8 @@ var (
 		Advice: "They govern nothing and were skipped."}
 	undescribedRoles = importer.Topic{Title: "roles with a rights file but no descriptor",
 		Advice: "They were imported under their folders' names. Delete them if they are left over from removed roles."}
+	oversized = importer.Topic{Title: "too large for a cluster",
+		Advice: "rowgate serve --policy can still use the files. For a cluster, keep only the roles and objects that you need."}
 	extensions = importer.Topic{Title: "the dump is a configuration extension",
 		Advice: "It describes only what it adds, and is not merged with the configuration that it extends."}
 )

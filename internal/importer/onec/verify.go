@@ -2,6 +2,7 @@ package onec
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"maps"
 	"slices"
@@ -33,6 +34,7 @@ func (c *conversion) finish(ctx context.Context, progress *importer.Progress) (*
 			continue
 		}
 		c.reportFindings(findings)
+		c.reportSizes(compiled.Bundle)
 		result.Report = c.report
 		return result, c.checkRoles(compiled.Bundle, progress)
 	}
@@ -102,6 +104,21 @@ func (c *conversion) reportFindings(findings []manifest.Diagnostic) {
 			if failing[r.Name] {
 				c.report.Addf(failingBranches, "%s", r.place)
 			}
+		}
+	}
+}
+
+// reportSizes names what a ConfigMap, or etcd with its default limit on a request, would not hold.
+func (c *conversion) reportSizes(b *bundle.Bundle) {
+	const configMapBytes, requestBytes = 1 << 20, 3 << 19
+	if stored, err := bundle.Encode(b); err != nil {
+		c.report.Addf(oversized, "the bundle: %v", err)
+	} else if len(stored) > configMapBytes {
+		c.report.Addf(oversized, "the bundle has %d bytes, and a ConfigMap holds %d", len(stored), configMapBytes)
+	}
+	for _, r := range c.roles {
+		if encoded, err := json.Marshal(r.Spec); err == nil && len(encoded) > requestBytes {
+			c.report.Addf(oversized, "the role %s has %d bytes, and the API server takes %d", r.Spec.Name, len(encoded), requestBytes)
 		}
 	}
 }
