@@ -14,6 +14,7 @@ import (
 
 	"github.com/rowgate/rowgate/internal/datafile"
 	"github.com/rowgate/rowgate/internal/rls/diag"
+	"github.com/rowgate/rowgate/internal/rls/policy"
 	"github.com/rowgate/rowgate/internal/textfile"
 )
 
@@ -132,7 +133,11 @@ func (r *fileReader) failOnKind(node *yaml.Node, kind string) {
 	known := slices.Sorted(maps.Keys(kinds))
 	problem := diag.Problem{
 		Message:    fmt.Sprintf("Rowgate has no kind %s, only %s", kind, strings.Join(known, ", ")),
-		Suggestion: diag.Suggest(strings.TrimPrefix(kind, "Access"), known),
+		Suggestion: diag.Suggest(kind, known),
+	}
+	if strings.EqualFold(kind, "AccessRole") {
+		// That is its name for kubectl get.
+		problem.Suggestion = policy.KindRole
 	}
 	r.fail(findMember(node, "kind").value, CodeNotResource, problem.Text())
 }
