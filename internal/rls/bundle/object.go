@@ -30,12 +30,15 @@ type Object struct {
 }
 
 // scope lists the keys of the wildcards and subsystems that cover a top-level object and its children.
-type scope struct{ keys []string }
+type scope struct {
+	kind *rights.Kind
+	keys []string
+}
 
 var kindScopes = func() map[*rights.Kind]*scope {
 	scopes := map[*rights.Kind]*scope{}
 	for _, kind := range rights.Kinds() {
-		scopes[kind] = &scope{keys: []string{wildcard, kind.Name + ".*"}}
+		scopes[kind] = &scope{kind: kind, keys: []string{wildcard, kind.Name + ".*"}}
 	}
 	return scopes
 }()
@@ -49,7 +52,7 @@ func entityScope(entity *schema.Entity) *scope {
 	for _, key := range schema.SubsystemKeys(entity.Subsystems) {
 		keys = append(keys, subsystemPrefix+key)
 	}
-	return &scope{keys: keys}
+	return &scope{kind: entity.Kind, keys: keys}
 }
 
 // Key is the same for one object in every bundle, however its name is spelt.

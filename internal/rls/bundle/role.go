@@ -42,6 +42,10 @@ func (r *Role) ownRights(o Object) rights.Set {
 			granted, revoked = granted.Union(rule.Grant), revoked.Union(rule.Revoke)
 		}
 	}
+	if o.Kind.Child {
+		// What a wildcard implies for an object it also implies for the object's commands, as if it had been spelt out.
+		granted, revoked = granted.Union(o.scope.kind.CloseGrant(granted)), revoked.Union(o.scope.kind.CloseRevoke(revoked))
+	}
 	if o.Kind.Attribute {
 		// Wildcards give no attribute: attributesByDefault does that.
 		granted = rights.Set{}

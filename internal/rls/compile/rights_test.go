@@ -40,6 +40,8 @@ func TestRights(t *testing.T) {
 			map[string]string{"Table.Orders": "Read Insert Delete View"}, ""},
 		{"a wildcard closes in each kind", `Role r: {grants: [{object: "*", rights: [View]}], revoke: [{object: Report.Secret, rights: [Use]}]}`,
 			map[string]string{"Table.Users": "Read View", "Report.Any": "Use View", "Отчет.secret": "none", "Table.Users.Command.Print": "View", "Configuration": "none"}, ""},
+		{"a wildcard's closure reaches commands", `Role r: {grants: [{object: "*", rights: [Edit]}], revoke: [{subsystem: Sales, rights: [Read]}]}`,
+			map[string]string{"Table.Users.Command.Print": "View", "Table.Orders.Command.Print": "none"}, ""},
 		{"a wildcard revoke beats a named grant", `Role r: {grants: [{object: Table.Orders, rights: [InteractiveDelete]}], revoke: [{object: "*", rights: [Delete]}]}`,
 			map[string]string{"Table.Orders": "Read Update View Edit"}, ""},
 		{"a subsystem holds those nested in it", `Role r: {grants: [{subsystem: sales, rights: [View]}], revoke: [{subsystem: Sales/Partners, rights: [View]}]}`,
