@@ -84,9 +84,10 @@ func (j *judge) begin(item int, s subject, explain bool) Decision {
 	switch {
 	case s.unloaded != nil:
 		decision.Errors = append(decision.Errors, *s.unloaded)
-	case len(j.ways) == 0:
-		// A right may be held without its operation, which then no record passes.
-		decision.Allowed = j.open || j.refusal == "" && s.record == nil && s.previous == nil
+	case s.record == nil && s.previous == nil && j.refusal == "" && !j.session.restricted(j.object, j.right):
+		decision.Allowed = true
+	case len(j.ways) == 0: // a right may be held without its operation, which then no record passes
+		decision.Allowed = j.open
 	case j.open && (s.record == nil || j.operation == rights.Update && s.previous == nil):
 		decision.Allowed = true
 	default:

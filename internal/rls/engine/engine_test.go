@@ -148,6 +148,20 @@ func TestExplain(t *testing.T) {
 	}
 }
 
+func TestARightHeldWithoutItsOperation(t *testing.T) {
+	grant := `{grants: [{object: Document.Order, rights: [SwitchToDataHistoryVersion]%s}]}`
+	b := compile(t, "FALSE", resource("Role", "free", fmt.Sprintf(grant, ""))+resource("Role", "bound", fmt.Sprintf(grant, ", restrictions: [rule]")))
+	request := engine.CheckRequest{Target: engine.Target{Object: read.Object, Right: "SwitchToDataHistoryVersion"}}
+	for _, c := range []struct {
+		role, record string
+		want         bool
+	}{{"free", "", true}, {"free", "{}", false}, {"bound", "", false}} {
+		if got := checkOne(t.Context(), ann(b, engine.Options{}, c.role), request, c.record); got.Allowed != c.want {
+			t.Errorf("%+v: got %+v", c, got)
+		}
+	}
+}
+
 func TestEveryUseOfAModuleIsLogged(t *testing.T) {
 	var log bytes.Buffer
 	s := ann(compile(t, "FALSE", ""), engine.Options{Logger: slog.New(slog.NewTextHandler(&log, nil))}, "clerk")

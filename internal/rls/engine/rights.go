@@ -43,7 +43,7 @@ func (s *Session) Rights(request RightsRequest) ([]ObjectRights, error) {
 		}
 		for right := range held.All() {
 			if refusal == "" {
-				entry.Rights = append(entry.Rights, HeldRight{right.String(), !privileged && s.restricted(object, object.Kind.Operation(right))})
+				entry.Rights = append(entry.Rights, HeldRight{right.String(), !privileged && s.restricted(object, right)})
 			}
 		}
 		if len(entry.Rights) > 0 || request.Object != "" {
@@ -53,13 +53,15 @@ func (s *Session) Rights(request RightsRequest) ([]ObjectRights, error) {
 	return list, nil
 }
 
-// restricted reports whether no role holds an operation free of restrictions.
-func (s *Session) restricted(object bundle.Object, operation rights.Operation) bool {
+// restricted reports whether no role holds a right, or its operation, free of restrictions.
+func (s *Session) restricted(object bundle.Object, right rights.Right) bool {
+	operation := object.Kind.Operation(right)
 	if operation == rights.NoOperation || object.Entity == nil {
 		return false
 	}
 	governs := func(restriction *bundle.Restriction) bool { return slices.Contains(restriction.Operations, operation) }
 	return !slices.ContainsFunc(s.roles, func(role *bundle.Role) bool {
-		return role.Rights(object).Has(operation.Right()) && !slices.ContainsFunc(role.Restrictions(object), governs)
+		held := role.Rights(object)
+		return (held.Has(right) || held.Has(operation.Right())) && !slices.ContainsFunc(role.Restrictions(object), governs)
 	})
 }

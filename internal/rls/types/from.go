@@ -94,7 +94,7 @@ func (c *checker) bindRecord(alias syntax.Name, optional bool) *ir.From {
 // tableBinding gives nil after a mistake.
 func (c *checker) tableBinding(table *syntax.Table) *binding {
 	path := table.Path
-	if len(path) == 1 && isOneOf(path[0].Text, "Constants", "Константы") {
+	if len(path) == 1 && isOneOf(path[0].Text, constantsTable, "Константы") {
 		return c.constants()
 	}
 	entity := c.entity(path)
@@ -129,12 +129,14 @@ func (c *checker) rowsOf(table *schema.Table) *binding {
 	return &binding{title: table.Name, leaf: &ir.From{Source: source}, row: &row{source: source}}
 }
 
-// constants is 1C's table of one row with a column for each Constant.
+// constantsTable is 1C's table of one row with a column for each Constant.
+const constantsTable = "Constants"
+
 func (c *checker) constants() *binding {
 	inner := &ir.Select{From: oneRow()}
 	inner.Columns = []*ir.Expr{inner.From.Source.Column(0)}
 	source := ir.Union(inner)
-	b := &binding{title: "Constants", leaf: &ir.From{Source: source}, columns: []column{}}
+	b := &binding{title: constantsTable, leaf: &ir.From{Source: source}, columns: []column{}}
 	for _, entity := range c.Schema.Entities {
 		if entity.Kind.Name != "Constant" || len(entity.Fields) != 1 {
 			continue

@@ -32,9 +32,10 @@ func (r *row) has(name string) bool {
 	return r.source.Table.Field(name) != nil || r.section(name) != nil || r.journalType(name)
 }
 
+// ownerHas holds only for a section in FROM. On the lines of a record being written, it would read the stored owner unasked.
 func (r *row) ownerHas(name string) bool {
 	table := r.source.Table
-	return table.Section != nil && table.Entity.Field(name) != nil
+	return table.Section != nil && r.source.Kind == ir.TableSource && !r.source.Joined && table.Entity.Field(name) != nil
 }
 
 // journalType reports whether name is a document journal's Type, which is computed from its Ref.
@@ -75,7 +76,11 @@ func (c *checker) fromBinding(home *binding, path []syntax.Name) *ir.Expr {
 	}
 	column := home.column(path[0].Text)
 	if column == nil {
-		return c.fail(unknownField(path[0], home.title, home.fieldNames()))
+		problem := unknownField(path[0], home.title, home.fieldNames())
+		if home.title == constantsTable {
+			problem.Class = diag.Missing // each column is an Entity of its own
+		}
+		return c.fail(problem)
 	}
 	return c.follow(column.read(path[0].At), home, path[1:])
 }

@@ -65,6 +65,8 @@ func TestMistakesInConditions(t *testing.T) {
 		{order, `1 = "1"`, "TypeMismatch intrinsic `=`"},
 		{order, `Total`, "TypeMismatch conflict `Total`"},
 		{order, `Total.Sign = 1`, "TypeMismatch conflict `Sign`"},
+		{order, `Lines.Total > 1`, "UnknownField conflict `Total`"},
+		{order, `EXISTS (SELECT C.Limit FROM Constants AS C)`, "UnknownField missing `Limit`"},
 		{order, `Lines IS NULL`, "TypeMismatch conflict `Lines`"},
 		{order, `Customer.Photo = Customer.Photo`, "TypeMismatch conflict `=`"},
 		{order, `Payer < Payer`, "TypeMismatch conflict `<`"},
