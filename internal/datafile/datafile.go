@@ -19,15 +19,23 @@ import (
 
 // Read reads a data file: an array of records per table. Errors start with the path.
 func Read(path string, s *schema.Schema) (record.Data, error) {
+	data, _, err := ReadNoting(path, s)
+	return data, err
+}
+
+// ReadNoting is Read that also describes the first member that names no field, and so was ignored.
+func ReadNoting(path string, s *schema.Schema) (data record.Data, unknown, err error) {
 	raw, err := ReadJSON(path)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	data, err := record.DecodeData(s, raw)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+	if data, unknown = record.DecodeDataStrictly(s, raw); unknown == nil {
+		return data, nil, nil
 	}
-	return data, nil
+	if data, err = record.DecodeData(s, raw); err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return data, fmt.Errorf("%s: %w", path, unknown), nil
 }
 
 // ReadJSON returns what a JSON or YAML file holds, as JSON, for a caller that decodes it under several schemas.

@@ -45,6 +45,17 @@ func Postgres(t testing.TB) string {
 	return cluster.Database(t)
 }
 
+// PostgresIfInstalled is Postgres for a test that has other work too. If the server is missing it
+// returns "", and a subtest reports the skip.
+func PostgresIfInstalled(t *testing.T) string {
+	t.Helper()
+	if _, err := findPrograms(); err != nil {
+		t.Run("postgres", func(t *testing.T) { requireCluster(t, err) })
+		return ""
+	}
+	return Postgres(t)
+}
+
 // OwnCluster starts a cluster for one test, which may stop and start it.
 func OwnCluster(t testing.TB, settings ...string) *Cluster {
 	t.Helper()
