@@ -2,6 +2,7 @@ package rightstable
 
 import (
 	"encoding/csv"
+	"encoding/json"
 	"fmt"
 	"io"
 	"regexp"
@@ -11,6 +12,21 @@ import (
 )
 
 func (r Row) cells() []string { return []string{r.Role, r.Object, r.Records(), r.Rights.String()} }
+
+// MarshalJSON writes the row with its rights and restrictions by name.
+func (r Row) MarshalJSON() ([]byte, error) {
+	restrictions := make([]string, len(r.Restrictions))
+	for i, restriction := range r.Restrictions {
+		restrictions[i] = restriction.Name
+	}
+	return json.Marshal(struct {
+		Role         string   `json:"role"`
+		Object       string   `json:"object"`
+		Rights       []string `json:"rights"`
+		Restrictions []string `json:"restrictions"`
+		Module       string   `json:"module,omitempty"`
+	}{r.Role, r.Object, r.Rights.Names(), restrictions, r.Module})
+}
 
 // oneLine keeps a name from breaking its row or steering the terminal.
 func oneLine(text string) string {

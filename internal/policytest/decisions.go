@@ -1,0 +1,164 @@
+package policytest
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"slices"
+
+	"github.com/rowgate/rowgate/internal/rls/engine"
+	"github.com/rowgate/rowgate/internal/rls/record"
+	"github.com/rowgate/rowgate/internal/rls/rights"
+	"github.com/rowgate/rowgate/internal/rls/schema"
+)
+
+func verdictWord(allowed bool) string {
+	if allowed {
+		return "allowed"
+	}
+	return "denied"
+}
+
+func (r *Result) visible(ctx context.Context, world *World, session *engine.Session) error {
+	access, err := session.Access(ctx, r.Case.Target)
+	if err != nil {
+		return err
+	}
+	entity := access.Entity()
+	stored := world.data[entity]
+	if len(stored) == 0 {
+		return fmt.Errorf("the data has no records of %s, so this test would pass under any policy", r.Case.Target.Object)
+	}
+	expected := make([]bool, len(stored))
+	for _, pattern := range r.Case.Visible {
+		matches, err := world.find(entity, pattern)
+		if err != nil {
+			return fmt.Errorf("visible: %w", err)
+		}
+		for _, i := range matches {
+			expected[i] = true
+		}
+	}
+	verdicts, err := world.Decide(ctx, r.Case.Session.Input, r.Case.Target, true)
+	if err != nil {
+		return err
+	}
+	var reported []engine.Error
+	for i, verdict := range verdicts {
+		r.note(verdict.Explanation)
+		reported = append(reported, verdict.Errors...)
+		if entity.Ref == nil {
+			verdict.Label += " " + string(verdict.Record)
+		}
+		if verdict.Allowed != expected[i] {
+			r.fail(verdict.Explanation, "%s is %s, but should be %s", verdict.Label, verdictWord(verdict.Allowed), verdictWord(expected[i]))
+		}
+	}
+	r.expectErrors(reported)
+	return nil
+}
+
+// find returns the positions of the stored records with a key, or with all the fields of a partial record.
+func (w *World) find(entity *schema.Entity, pattern json.RawMessage) ([]int, error) {
+	partial := pattern
+	if !bytes.HasPrefix(pattern, []byte("{")) {
+		if entity.Ref == nil {
+			return nil, fmt.Errorf("%s has no key: name its records by their fields, as {Field: value}, not as %s", entity.Name, pattern)
+		}
+		partial = fmt.Appendf(nil, `{"Ref":%s}`, pattern)
+	}
+	wanted, err := record.DecodeStrictly(entity, partial)
+	if err != nil {
+		return nil, err
+	}
+	if slices.ContainsFunc(wanted.Sections, func(lines []record.Record) bool { return lines != nil }) {
+		return nil, fmt.Errorf("a record cannot be named by a tabular section, as in %s", pattern)
+	}
+	var matches []int
+	for i, stored := range w.data[entity] {
+		if slices.Equal(overlay(stored, wanted).Values, stored.Values) {
+			matches = append(matches, i)
+		}
+	}
+	if len(matches) == 0 {
+		return nil, fmt.Errorf("the data has no record %s in %s", pattern, entity.Name)
+	}
+	return matches, nil
+}
+
+// overlay returns base with whatever changes gives.
+func overlay(base, changes record.Record) record.Record {
+	result := record.Record{Values: slices.Clone(base.Values), Sections: slices.Clone(base.Sections)}
+	for i, v := range changes.Values {
+		if !v.IsAbsent() {
+			result.Values[i] = v
+		}
+	}
+	for i, lines := range changes.Sections {
+		if lines != nil {
+			result.Sections[i] = lines
+		}
+	}
+	return result
+}
+
+func (r *Result) check(ctx context.Context, world *World, session *engine.Session) error {
+	item, err := world.item(r.Case)
+	if err != nil {
+		return err
+	}
+	decisions, err := session.Check(ctx, engine.CheckRequest{Target: r.Case.Target, Items: []engine.Item{item}, Related: world.related, Explain: true})
+	if err != nil {
+		return err
+	}
+	decision := decisions[0]
+	if item.Record != nil || item.Previous != nil {
+		r.note(decision.Explanation)
+	}
+	if decision.Allowed != r.Case.Allowed {
+		r.fail(decision.Explanation, "%s on %s is %s, but should be %s",
+			r.Case.Target.Right, r.Case.Target.Object, verdictWord(decision.Allowed), verdictWord(r.Case.Allowed))
+	}
+	r.expectErrors(decision.Errors)
+	return nil
+}
+
+// item makes the records of a check. With a key, the test's record holds only the changes to the stored one.
+func (w *World) item(c *Case) (engine.Item, error) {
+	object, err := w.engine.Bundle().Object(c.Target.Object)
+	if err != nil || object.Entity == nil {
+		return c.Item, err
+	}
+	entity := object.Entity
+	changes, err := decodeGiven(entity, "record", c.Item.Record)
+	if err != nil {
+		return c.Item, err
+	}
+	if _, err := decodeGiven(entity, "previous", c.Item.Previous); err != nil || c.Item.Key == nil {
+		return c.Item, err
+	}
+	matches, err := w.find(entity, c.Item.Key)
+	if err != nil {
+		return c.Item, fmt.Errorf("key: %w", err)
+	} else if len(matches) > 1 {
+		return c.Item, fmt.Errorf("key: %d records match %s", len(matches), c.Item.Key)
+	}
+	stored := w.data[entity][matches[0]]
+	item := engine.Item{Record: record.AppendRecord(nil, entity, overlay(stored, changes)), Previous: c.Item.Previous}
+	if right, known := object.Kind.Right(c.Target.Right); known && object.Kind.Operation(right) == rights.Update && item.Previous == nil {
+		item.Previous = record.AppendRecord(nil, entity, stored)
+	}
+	return item, nil
+}
+
+func decodeGiven(entity *schema.Entity, key string, raw json.RawMessage) (record.Record, error) {
+	if raw == nil {
+		return record.Record{}, nil
+	}
+	r, err := record.DecodeStrictly(entity, raw)
+	if err != nil {
+		return r, fmt.Errorf("%s: %w", key, err)
+	}
+	return r, nil
+}
