@@ -46,7 +46,9 @@ func commands() []*cobra.Command {
 		newValidateCommand(),
 		newCompileCommand(),
 		newInspectCommand(),
+		newDiffCommand(),
 		newImportCommand(),
+		newUICommand(),
 	}
 }
 

@@ -1,0 +1,164 @@
+package console
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/rowgate/rowgate/api/v1/spec"
+	"github.com/rowgate/rowgate/internal/rls/compile"
+	"github.com/rowgate/rowgate/internal/rls/engine"
+	"github.com/rowgate/rowgate/internal/rls/policy"
+	"github.com/rowgate/rowgate/internal/rls/schema"
+	"github.com/rowgate/rowgate/internal/rls/value"
+)
+
+const (
+	maxRecords = 1000
+	// maxRecordLines bounds the records and their sections' lines together.
+	maxRecordLines = 200_000
+	maxChoices     = 200
+)
+
+var errNoData = errors.New("there is no data: start rowgate ui with --data or --database")
+
+// newViewer returns a session that reads every record, so that the denied ones can be shown too.
+func (s *snapshot) newViewer() (*engine.Session, error) {
+	if s.db == nil {
+		return nil, errNoData
+	}
+	const name = "viewer"
+	role := policy.Resource[spec.Role]{Name: name, Spec: spec.Role{Grants: []spec.Grant{{Object: "*", Rights: []string{"Read"}}}}}
+	open := compile.Compile(policy.Policy{Entities: s.set.Policy.Entities, Roles: []policy.Resource[spec.Role]{role}})
+	return engine.New(open.Bundle, engine.Options{Database: s.db, MaxRows: maxRecordLines}).NewSession(engine.SessionInput{Roles: []string{name}})
+}
+
+func (s *snapshot) view(ctx context.Context, query string) ([][]json.RawMessage, error) {
+	viewer, err := s.viewer()
+	if err != nil {
+		return nil, err
+	}
+	result, err := viewer.Query(ctx, engine.QueryRequest{Query: query})
+	return result.Rows, err
+}
+
+func usableFields(table *schema.Table) []string {
+	var usable []string
+	for _, field := range table.Fields {
+		if field.Unresolved == "" {
+			usable = append(usable, field.Name)
+		}
+	}
+	return usable
+}
+
+// storedRecord is a row as cells, in the order of usableFields, and as the JSON that a check takes.
+type storedRecord struct {
+	cells []json.RawMessage
+	whole json.RawMessage
+}
+
+func (s *snapshot) readRecords(ctx context.Context, entity *schema.Entity, limit int) ([]storedRecord, error) {
+	fields := usableFields(&entity.Table)
+	rows, err := s.view(ctx, recordsQuery(entity, limit))
+	if err != nil {
+		return nil, err
+	}
+	records := make([]storedRecord, len(rows))
+	for i, row := range rows {
+		members := membersOf(fields, row)
+		for j, section := range entity.Sections {
+			if members[section.Name], err = linesOf(section, row[len(fields)+j]); err != nil {
+				return nil, err
+			}
+		}
+		records[i].cells = row[:len(fields)]
+		if records[i].whole, err = json.Marshal(members); err != nil {
+			return nil, err
+		}
+	}
+	return records, nil
+}
+
+func recordsQuery(entity *schema.Entity, limit int) string {
+	var columns, order []string
+	for _, name := range usableFields(&entity.Table) {
+		columns = append(columns, "T."+name)
+		field := entity.Field(name)
+		if sortable := !field.Type.Composite && field.Type.Kind() != value.Opaque; field == entity.Ref || entity.Ref == nil && sortable {
+			order = append(order, "T."+name)
+		}
+	}
+	for _, section := range entity.Sections {
+		// The section's own name in front lets a field be called like a keyword.
+		columns = append(columns, fmt.Sprintf("T.%s.(%[1]s.%s)", section.Name, strings.Join(usableFields(&section.Table), ", "+section.Name+".")))
+	}
+	query := fmt.Sprintf("SELECT TOP %d %s FROM %s AS T", limit, strings.Join(append(columns, "TRUE"), ", "), entity.Name)
+	if len(order) > 0 {
+		query += " ORDER BY " + strings.Join(order, ", ")
+	}
+	return query
+}
+
+func membersOf(fields []string, row []json.RawMessage) map[string]json.RawMessage {
+	members := make(map[string]json.RawMessage, len(fields))
+	for i, name := range fields {
+		members[name] = row[i]
+	}
+	return members
+}
+
+func linesOf(section *schema.Section, nested json.RawMessage) (json.RawMessage, error) {
+	var rows [][]json.RawMessage
+	if err := json.Unmarshal(nested, &rows); err != nil {
+		return nil, err
+	}
+	fields, lines := usableFields(&section.Table), make([]map[string]json.RawMessage, len(rows))
+	for i, row := range rows {
+		lines[i] = membersOf(fields, row)
+	}
+	return json.Marshal(lines)
+}
+
+// cellTexts shows values as a person reads them, with nil for NULL. Numbers stay text: a browser would round them.
+func cellTexts(row []json.RawMessage) []*string {
+	texts := make([]*string, len(row))
+	for i, raw := range row {
+		var composite struct {
+			Type  string          `json:"type"`
+			Value json.RawMessage `json:"value"`
+		}
+		switch {
+		case json.Unmarshal(raw, &texts[i]) == nil:
+		case json.Unmarshal(raw, &composite) == nil:
+			texts[i] = new(strings.TrimSpace(composite.Type + " " + string(composite.Value)))
+		default:
+			texts[i] = new(string(raw))
+		}
+		if texts[i] != nil && len(*texts[i]) == len("2006-01-02T15:04:05") {
+			*texts[i] = strings.TrimSuffix(*texts[i], "T00:00:00")
+		}
+	}
+	return texts
+}
+
+type choicesView struct {
+	// Choices are pairs of a key and its presentation.
+	Choices [][]*string `json:"choices"`
+}
+
+// choices offers some records of an entity as values of a parameter.
+func (d *draft) choices(ctx context.Context, request roleRequest) (choicesView, error) {
+	view := choicesView{Choices: [][]*string{}}
+	entity := d.saved.compiled().Bundle.Schema().Entity(request.Object)
+	if entity == nil || entity.Ref == nil {
+		return view, fmt.Errorf("%s is not an Entity with a key", request.Object)
+	}
+	rows, err := d.view(ctx, fmt.Sprintf("SELECT TOP %d T.Ref, PRESENTATION(T.Ref) FROM %s AS T ORDER BY T.Ref", maxChoices, entity.Name))
+	for _, row := range rows {
+		view.Choices = append(view.Choices, cellTexts(row))
+	}
+	return view, err
+}

@@ -1,0 +1,151 @@
+package console
+
+import (
+	"context"
+	"strings"
+
+	"github.com/rowgate/rowgate/internal/rls/names"
+	"github.com/rowgate/rowgate/internal/rls/rights"
+	"github.com/rowgate/rowgate/internal/rls/schema"
+	"github.com/rowgate/rowgate/internal/rls/syntax"
+	"github.com/rowgate/rowgate/internal/rls/value"
+)
+
+// schemaView is the data model for the constructor's trees. Types are listed once, as AnyRef makes them long.
+type schemaView struct {
+	Entities   []entityView    `json:"entities"`
+	Types      []typeView      `json:"types"`
+	Parameters []parameterView `json:"parameters"`
+	Reserved   []string        `json:"reserved"`
+
+	entityIndex, typeIndex map[string]int
+}
+
+type tableView struct {
+	Name      string      `json:"name"`
+	Spellings []string    `json:"spellings,omitempty"`
+	Fields    []fieldView `json:"fields"`
+}
+
+type entityView struct {
+	tableView
+	Sections     []tableView `json:"sections"`
+	Predefined   []string    `json:"predefined"`
+	Restrictable []rightName `json:"restrictable"`
+	// Rights are those that can be checked against a record.
+	Rights   []string `json:"rights"`
+	PerField bool     `json:"perField"`
+}
+
+type rightName struct {
+	Name    string `json:"name"`
+	Russian string `json:"russian"`
+}
+
+type fieldView struct {
+	Name      string   `json:"name"`
+	Spellings []string `json:"spellings,omitempty"`
+	Type      int      `json:"type"`
+	IsKey     bool     `json:"isKey,omitempty"`
+	// Barred fields of a register may not be used in its own restrictions.
+	Barred bool `json:"barred,omitempty"`
+}
+
+type typeView struct {
+	Text       string   `json:"text"`
+	Composite  bool     `json:"composite"`
+	Primitives []string `json:"primitives"`
+	References []int    `json:"references"`
+}
+
+type parameterView struct {
+	Name string `json:"name"`
+	Type int    `json:"type"`
+	List bool   `json:"list"`
+	// Fallback is "default" or "query" if the parameter has one.
+	Fallback string `json:"fallback,omitempty"`
+}
+
+func (d *draft) schema(context.Context, none) (*schemaView, error) {
+	model := d.saved.compiled().Bundle.Schema()
+	view := &schemaView{
+		Entities: []entityView{}, Types: []typeView{}, Parameters: []parameterView{}, Reserved: syntax.ReservedWords(),
+		entityIndex: map[string]int{}, typeIndex: map[string]int{},
+	}
+	for i, entity := range model.Entities {
+		view.entityIndex[entity.Name] = i
+	}
+	for _, entity := range model.Entities {
+		view.Entities = append(view.Entities, view.entity(entity))
+	}
+	for _, parameter := range model.Parameters {
+		shown := parameterView{Name: parameter.Name, Type: view.typeOf(parameter.Type), List: parameter.List}
+		if parameter.Query != "" {
+			shown.Fallback = "query"
+		} else if parameter.Default != nil {
+			shown.Fallback = "default"
+		}
+		view.Parameters = append(view.Parameters, shown)
+	}
+	return view, nil
+}
+
+func (v *schemaView) entity(entity *schema.Entity) entityView {
+	kind := entity.Kind
+	_, own, _ := strings.Cut(entity.Name, ".")
+	view := entityView{
+		tableView: tableView{Name: entity.Name, Spellings: []string{kind.Name + "." + own, kind.Russian + "." + own}, Fields: v.fields(&entity.Table)},
+		Sections:  []tableView{}, Predefined: []string{}, Restrictable: []rightName{}, Rights: []string{}, PerField: kind.PerFieldRead,
+	}
+	for _, section := range entity.Sections {
+		view.Sections = append(view.Sections, tableView{Name: section.Name, Fields: v.fields(&section.Table)})
+	}
+	for _, item := range entity.Predefined {
+		view.Predefined = append(view.Predefined, item.Name)
+	}
+	for _, operation := range kind.Restrictable() {
+		view.Restrictable = append(view.Restrictable, rightName{operation.String(), operation.Right().Russian()})
+	}
+	for right := range kind.Rights().All() {
+		if kind.Operation(right) != rights.NoOperation {
+			view.Rights = append(view.Rights, right.String())
+		}
+	}
+	return view
+}
+
+func (v *schemaView) fields(table *schema.Table) []fieldView {
+	views := []fieldView{}
+	limit := table.Entity.Kind.ConditionFields
+	for _, field := range table.Fields {
+		view := fieldView{Name: field.Name, Type: v.typeOf(field.Type), IsKey: field == table.Ref}
+		view.Barred = limit != rights.AnyField && (field.Role != schema.Dimension || limit == rights.BalanceDimensions && !field.Balance)
+		if standard := names.Standard(field.Name); standard != "" {
+			view.Spellings = []string{standard, names.StandardRussian(field.Name)}
+		}
+		views = append(views, view)
+	}
+	return views
+}
+
+func (v *schemaView) typeOf(t schema.Type) int {
+	view := typeView{Text: t.String(), Composite: t.Composite, Primitives: []string{}, References: []int{}}
+	var key strings.Builder
+	for _, tag := range t.Tags {
+		key.WriteString(tag.Name() + "|")
+		if tag.Kind() == value.Ref {
+			view.References = append(view.References, v.entityIndex[tag.Name()])
+		} else {
+			view.Primitives = append(view.Primitives, tag.Name())
+		}
+	}
+	if t.Composite {
+		key.WriteString("composite")
+	}
+	index, known := v.typeIndex[key.String()]
+	if !known {
+		index, v.Types = len(v.Types), append(v.Types, view)
+		v.typeIndex[key.String()] = index
+	}
+	return index
+}

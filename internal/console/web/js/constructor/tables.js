@@ -1,0 +1,55 @@
+// The tab "Tables and fields".
+import { arrowKeys, fill, h, matches } from '../dom.js';
+import { lastName } from '../schema.js';
+import { store } from '../store.js';
+import { badge, empty, iconButton, notice, search } from '../widgets.js';
+import { addTable, relatedEntities, rename, sourcesOf } from './model.js';
+import { branch, memberRows } from './tree.js';
+
+const mostListed = 100;
+
+export function tablesTab(draft, { changed, addCondition }) {
+  if (draft.model.sources) {
+    return h('.body.stack', notice('info', 'The tabs cannot express these tables, so they stay as text. Edit them on the right.'), h('pre.code', draft.model.sources));
+  }
+  const chosen = sourcesOf(draft).map((source, index) => chosenTable(draft, source, index, { changed, addCondition }));
+  return h('.split.panes', available(draft, changed),
+    h('.body.stack.tight', h('h2', 'In this restriction'), h('p.muted.small', 'Choose a field to put a condition on it.'),
+      h('.scroll', { key: 'chosen', onkeydown: arrowKeys }, h('.stack.tight', chosen))));
+}
+
+function available(draft, changed) {
+  const list = h('.scroll', { key: 'available', onkeydown: arrowKeys });
+  const related = relatedEntities(draft);
+  const join = (name) => h('button.quiet', { key: `join:${name}`, 'aria-label': `Join ${name}`, onclick: () => { addTable(draft, name); changed(); } }, 'Join');
+  const row = (entity) => branch({
+    key: `table:${entity.name}`, label: lastName(entity.name), detail: entity.name.split('.')[0], title: entity.name, open: draft.open, action: join(entity.name),
+    children: () => memberRows(entity, entity.name, { prefix: 'table', open: draft.open, sectionAction: join }),
+  });
+  const group = (title, entities) => entities.length > 0 && [h('h3', title), h('ul.tree', entities.slice(0, mostListed).map(row)),
+    entities.length > mostListed && h('p.muted.small', `Search to find the other ${entities.length - mostListed}.`)];
+  const draw = () => {
+    const found = store.schema.entities.filter((entity) => matches(draft.filter, entity.name));
+    fill(list, group('Related by a reference', found.filter((entity) => related.has(entity))), group('Others', found.filter((entity) => !related.has(entity))),
+      !found.length && empty('No such table', 'A table is declared by an Entity.'));
+  };
+  draw();
+  return h('.body.stack.tight', h('h2', 'Tables to join'), h('.row', search('Find a table', 'find-table', draft.filter, (filter) => { draft.filter = filter; draw(); })), list);
+}
+
+function chosenTable(draft, { name, alias, table, isRecord }, index, { changed, addCondition }) {
+  const { model } = draft;
+  const owner = isRecord ? model : model.tables[index - 1];
+  const onchange = (event) => {
+    const wanted = event.target.value.trim();
+    if (wanted || !model.tables.length) rename(model, owner, wanted);
+    // The change event may come from a click elsewhere in the tab, which must land before the tab is drawn again.
+    setTimeout(changed, 150);
+  };
+  const remove = () => { model.tables.splice(index - 1, 1); changed(); };
+  return h('.box.stack.tight',
+    h('.row', h('strong.grow.clip', { title: name }, name), isRecord && badge('info', 'restricted'),
+      h('input.alias.mono', { key: `alias:${index}`, value: alias, placeholder: 'alias', title: 'Alias', 'aria-label': `Alias of ${name}`, onchange }),
+      !isRecord && iconButton('×', `Remove ${name}`, `remove-table:${index}`, remove)),
+    h('ul.tree', memberRows(table, alias, { prefix: 'field', open: draft.open, onPick: addCondition, isRecord })));
+}

@@ -1,0 +1,54 @@
+// One object's rights and restrictions in a role.
+import { attach } from '../attach.js';
+import { h } from '../dom.js';
+import { scopeOf, statusBadge } from '../restrictions.js';
+import { link } from '../routes.js';
+import { change, restrictionNamed, store } from '../store.js';
+import { badge, card, checkbox, confirmThen, empty, notice, select, table } from '../widgets.js';
+
+const sections = ['Basic', 'Interactive', 'Data history'];
+
+export function rightsCard(object, notes, setRights) {
+  const disabled = Boolean(object.withheld);
+  const set = (right, held) => setRights({ objects: [object.name], right, held });
+  const box = ({ name, russian, held, why }) =>
+    checkbox([h('span', { title: russian }, name), h('span.muted.small', why)], { key: `right:${name}`, checked: held, disabled }, (checked) => set(name, checked));
+  const groups = sections.map((section) => [section, object.rights.filter((right) => right.section === section)]).filter(([, rights]) => rights.length);
+  const actions = [
+    h('button.quiet', { key: 'set-all', disabled, onclick: () => set('*', true) }, 'Set all'),
+    h('button.quiet', { key: 'clear-all', disabled, onclick: () => set('*', false) }, 'Clear all'),
+  ];
+  return card(`Rights on ${object.name}`, actions, h('.body.stack',
+    disabled && notice('bad', `The role has no rights here until this is mended: ${object.withheld}`),
+    groups.map(([section, rights]) => h('div', { role: 'group', 'aria-label': section }, h('h3', section), h('.rights', rights.map(box)))),
+    notes));
+}
+
+export function restrictionsCard(role, object) {
+  if (!object.restrictable && !object.restrictions.length) return null;
+  const held = object.rights.some((right) => right.held);
+  const others = store.overview.restrictions.filter((r) => r.object === object.name && !object.restrictions.includes(r.name));
+  const actions = held && [
+    others.length > 0 && select([['', 'Add an existing one…'], ...others.map((r) => r.name)], { key: 'add-existing', 'aria-label': 'Add an existing restriction' },
+      (name) => attach(name, [role])),
+    h('a.button', { href: link('constructor', { object: object.name, role }), key: 'new-restriction' }, 'New restriction'),
+  ];
+  if (object.restrictions.length) {
+    const headings = [h('th.name', 'Restriction'), h('th.name', 'Rights and fields'), 'Condition', h('th.state')];
+    return card('Restrictions', actions, table('.listing', headings, object.restrictions.map((name) => restrictionRow(role, name))));
+  }
+  return card('Restrictions', actions, held
+    ? empty('Every record', 'No restriction narrows these rights.')
+    : empty('No records', 'Tick a right first. A restriction then narrows it.'));
+}
+
+function restrictionRow(role, name) {
+  const restriction = restrictionNamed(name);
+  const remove = () => confirmThen(`Remove ${name} from the role?`, 'The rights that it narrows will reach every record.', 'Remove',
+    () => change('detach', { restriction: name, roles: [role] }));
+  const cells = restriction
+    ? [[h('a', { href: link('constructor', { name }) }, name), ' ', restriction.status !== 'valid' && statusBadge(restriction)],
+      scopeOf(restriction), h('pre.excerpt', restriction.spec.condition.slice(0, 600))]
+    : [[name, ' ', badge('bad', 'Missing')], '', ''];
+  return h('tr', cells.map((cell) => h('td', cell)), h('td', h('button.quiet', { key: `detach:${name}`, onclick: remove }, 'Remove')));
+}

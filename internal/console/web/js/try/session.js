@@ -1,0 +1,62 @@
+// The roles and parameter values of the session being tried.
+import { fill, h, matches } from '../dom.js';
+import { targetsOf, typeOf } from '../schema.js';
+import { ask, roleNamed, store } from '../store.js';
+import { card, checkbox, field, search, select, suggesting } from '../widgets.js';
+
+const roles = new Set();
+const typed = new Map();
+const searchFrom = 9;
+
+export function session() {
+  const parameters = store.schema.parameters.filter(({ name }) => typed.get(name)).map((parameter) => [parameter.name, valueOf(parameter, typed.get(parameter.name))]);
+  return { roles: [...roles].map((name) => roleNamed(name)?.title).filter(Boolean), parameters: Object.fromEntries(parameters) };
+}
+
+// Numbers stay strings, which the server reads exactly.
+function valueOf(parameter, text) {
+  const { primitives } = typeOf(parameter);
+  const scalar = (item) => (primitives.includes('Boolean') && ['true', 'false'].includes(item) ? item === 'true' : item);
+  try {
+    if (/^["[{]/.test(text)) return JSON.parse(text);
+  } catch {
+    // It only looked like JSON, so it is taken as it stands.
+  }
+  return parameter.list ? text.split(',').map((item) => scalar(item.trim())) : scalar(text);
+}
+
+export function sessionCard(onChange) {
+  const roleRow = ({ name, title }) => checkbox(title, { key: `session-role:${name}`, checked: roles.has(name) }, (checked) => {
+    if (checked) roles.add(name);
+    else roles.delete(name);
+    onChange();
+  });
+  return card('Session', null, h('.body.stack',
+    searchable('Roles', store.overview.roles, roleRow, h('.role-list.scroll')),
+    store.schema.parameters.length > 0 && [
+      searchable('Parameters', store.schema.parameters, (parameter) => parameterInput(parameter, onChange), h('.stack.tight')),
+      h('p.muted.small', 'A blank leaves a parameter unset. Put commas between the items of a list. JSON works too: "", [], {"type": …}.'),
+    ]));
+}
+
+function searchable(title, items, row, list) {
+  const draw = (filter) => fill(list, items.filter((item) => matches(filter, item.title ?? item.name)).map(row));
+  draw('');
+  return h('.stack.tight', h('h3', title), items.length >= searchFrom && h('.row', search(`Find ${title.toLowerCase()}`, `find:${title}`, '', draw)), list);
+}
+
+function parameterInput(parameter, onChange) {
+  const { name, list, fallback } = parameter;
+  const type = typeOf(parameter);
+  const set = (text) => { typed.set(name, text); onChange(); };
+  const attributes = { key: `parameter:${name}`, value: typed.get(name) ?? '', title: type.text };
+  const unset = fallback ? `from its ${fallback}` : 'unset';
+  if (type.text === 'Boolean' && !list) return field(name, select([['', unset], 'true', 'false'], attributes, set));
+  const [target] = targetsOf(type);
+  let choices;
+  const known = () => (choices ??= target && !type.composite && store.overview.source.data
+    ? ask('choices', { object: target.name }).then((answer) => answer.choices, () => [])
+    : []);
+  return field([name, h('span.muted', ` · ${list ? 'list of ' : ''}${type.text}`)],
+    suggesting({ ...attributes, placeholder: unset, oninput: (event) => set(event.target.value) }, known));
+}
