@@ -5,6 +5,7 @@ import (
 	"errors"
 	"log/slog"
 	"net/url"
+	"runtime"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -13,6 +14,10 @@ import (
 	"github.com/rowgate/rowgate/internal/server"
 	"github.com/rowgate/rowgate/internal/source"
 )
+
+// heapBallast is never touched, so it is not resident. It makes the collector allow this much more garbage:
+// with a small policy it would otherwise run every few hundred requests, and take a third of the time.
+const heapBallast = 6 << 20
 
 type serveCommand struct {
 	policy       policyFlags
@@ -117,6 +122,7 @@ func (c *serveCommand) run(cmd *cobra.Command) error {
 	if c.decisionLog.value != "off" {
 		c.options.DecisionLog.Output, c.options.DecisionLog.DenialsOnly = cmd.OutOrStdout(), c.decisionLog.value == "denials"
 	}
+	defer runtime.KeepAlive(make([]byte, heapBallast))
 	return server.New(live, c.options).Run(cmd.Context(), c.listen)
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/rowgate/rowgate/internal/rls/names"
 	"github.com/rowgate/rowgate/internal/rls/schema"
@@ -22,8 +23,11 @@ func DecodeValue(_ *schema.Schema, t schema.Type, raw []byte) (value.Value, erro
 
 // DecodeList reads an array of values of a type. The result is not nil.
 func DecodeList(_ *schema.Schema, t schema.Type, raw []byte) ([]value.Value, error) {
+	// Inline sessions bring their lists with every request, and growing one costs more than reading it.
+	// The bound is for commas inside strings.
+	const mostReserved = 1024
 	s := scanner{text: string(raw)}
-	list := []value.Value{}
+	list := make([]value.Value, 0, min(strings.Count(s.text, ",")+1, mostReserved))
 	err := s.array("an array", func(position int) error {
 		v, err := s.value(&t)
 		if err != nil {
