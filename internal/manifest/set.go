@@ -140,6 +140,10 @@ func (s *Set) Compile() (*compile.Result, []Diagnostic) {
 func (s *Set) Diagnostics(result *compile.Result) []Diagnostic {
 	all := s.Problems()
 	for _, d := range result.Diagnostics {
+		if d.Code == policy.CodeInvalidDependency {
+			// The resource that is to blame has the error. This only tells how far it reaches.
+			d.Severity = diag.Warning
+		}
 		r := s.byID[policy.ID{Kind: d.Kind, Name: d.Name}]
 		switch {
 		case r == nil:

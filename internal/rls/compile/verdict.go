@@ -3,7 +3,6 @@ package compile
 import (
 	"fmt"
 	"runtime"
-	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -131,14 +130,16 @@ func (v *verdict) addFailures(failures [][]diag.Problem, allFail bool) {
 		mildest = max(mildest, gravest(problems))
 	}
 	for _, problems := range failures {
-		for _, problem := range problems {
-			if allFail && gravest(problems) == mildest {
+		if allFail && gravest(problems) == mildest {
+			for _, problem := range problems {
 				v.add(problem, diag.Error)
-				continue
 			}
-			problem.Message = "sessions that reach one branch of #If are denied: " + problem.Message
-			v.add(problem, diag.Warning)
+			continue
 		}
+		// One warning for a branch is enough: prose is wrong at nearly every word.
+		first := problems[0]
+		first.Message = "sessions that reach one branch of #If are denied: " + first.Message
+		v.add(first, diag.Warning)
 	}
 }
 
@@ -153,11 +154,18 @@ func gravest(problems []diag.Problem) diag.Class {
 func (v *verdict) add(problem diag.Problem, severity diag.Severity) {
 	alike := 0
 	for _, earlier := range v.findings {
-		if earlier.severity == severity && earlier.problem.Class == problem.Class {
-			alike++
+		if earlier.severity != severity || earlier.problem.Class != problem.Class {
+			continue
+		}
+		if alike++; alike == maxFindings || earlier.problem.Span == problem.Span && gist(earlier.problem) == gist(problem) {
+			return
 		}
 	}
-	if f := (finding{problem, severity}); alike < maxFindings && !slices.Contains(v.findings, f) {
-		v.findings = append(v.findings, f)
-	}
+	v.findings = append(v.findings, finding{problem, severity})
+}
+
+// gist is a message without the line that it quotes, which may differ by just the name of the right.
+func gist(problem diag.Problem) string {
+	message, _, _ := strings.Cut(problem.Message, "`")
+	return message
 }

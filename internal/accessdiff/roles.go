@@ -1,0 +1,210 @@
+package accessdiff
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/rowgate/rowgate/internal/rls/bundle"
+	"github.com/rowgate/rowgate/internal/rls/rights"
+)
+
+// mostRights is what the role adds to a session that has every role. An attribute's rights may rest on other roles, but
+// only ever grow with them, so if no role gains here, no session gains at all.
+func (s *side) mostRights(role *bundle.Role, o bundle.Object) rights.Set {
+	if role == nil {
+		return rights.Set{}
+	}
+	return role.RightsAmong(s.Roles(), o)
+}
+
+// shift is the rights gained and lost on one object.
+type shift struct{ gained, lost rights.Set }
+
+// childShift is a shift on the unnamed children of some objects.
+type childShift struct {
+	shift
+	children string
+}
+
+func (c *comparison) compareRole(name string) {
+	subject := "Role " + name
+	before, after := c.before.Role(name), c.after.Role(name)
+	// shifts holds, for an unnamed child, also what its parents' shifts already tell.
+	shifts := make([]shift, len(c.objects))
+	var childShifts groups[childShift]
+	for i, o := range c.objects {
+		had, has := c.before.mostRights(before, o.before), c.after.mostRights(after, o.after)
+		s := shift{gained: has.Minus(had), lost: had.Minus(has)}
+		if o.parent < 0 {
+			shifts[i] = s
+			c.addShift(Change{Subject: subject, Object: o.name}, s, gainNote(before, after, o, s.gained), lossNote(after, o))
+			c.compareKept(subject, o, before, after, had.Intersect(has))
+			continue
+		}
+		told := shifts[o.parent]
+		shifts[i] = shift{gained: s.gained.Union(told.gained), lost: s.lost.Union(told.lost)}
+		if !told.gained.IsEmpty() {
+			s.gained = rights.Set{}
+		}
+		if !told.lost.IsEmpty() {
+			s.lost = rights.Set{}
+		}
+		if s != (shift{}) {
+			childShifts.add(childShift{s, o.children}, o.name)
+		}
+	}
+	for _, group := range childShifts {
+		note := " on the " + group.key.children + " that no role names"
+		c.addShift(Change{Subject: subject, Object: abridge(group.items)}, group.key.shift, note, note)
+	}
+}
+
+func (c *comparison) addShift(change Change, s shift, gainNote, lossNote string) {
+	if !s.gained.IsEmpty() {
+		change.Effect, change.Text = Widens, "gains "+s.gained.String()+gainNote
+		c.add(change)
+	}
+	if !s.lost.IsEmpty() {
+		change.Effect, change.Text = Narrows, "loses "+s.lost.String()+lossNote
+		c.add(change)
+	}
+}
+
+func gainNote(before, after *bundle.Role, o object, gained rights.Set) string {
+	if gained.IsEmpty() {
+		return ""
+	}
+	var notes, restrictions []string
+	if o.before.Kind == nil {
+		notes = append(notes, "a new object")
+	} else if before != nil && before.Withheld(o.before) != "" {
+		notes = append(notes, "a fault withheld them before")
+	}
+	operations := operationsOf(o.after.Kind, gained)
+	for _, restriction := range after.Restrictions(o.after) {
+		if slices.ContainsFunc(restriction.Operations, func(op rights.Operation) bool { return slices.Contains(operations, op) }) {
+			restrictions = append(restrictions, restriction.Name)
+		}
+	}
+	if len(restrictions) > 0 {
+		notes = append(notes, "restricted by "+abridge(restrictions))
+	} else if len(operations) > 0 {
+		notes = append(notes, "on every record")
+	}
+	if len(notes) == 0 {
+		return ""
+	}
+	return " (" + strings.Join(notes, "; ") + ")"
+}
+
+func lossNote(after *bundle.Role, o object) string {
+	if after == nil {
+		return " (the role is gone)"
+	}
+	if fault := after.Withheld(o.after); fault != "" {
+		return " (" + fault + ")"
+	}
+	return ""
+}
+
+func operationsOf(kind *rights.Kind, held rights.Set) []rights.Operation {
+	var needed rights.Set
+	for right := range held.All() {
+		if operation := kind.Operation(right); operation != rights.NoOperation {
+			needed = needed.With(operation.Right())
+		}
+	}
+	return bundle.Operations(needed)
+}
+
+// compareKept looks at the rights that the role has in both policies: they may reach other data or other records.
+func (c *comparison) compareKept(subject string, o object, before, after *bundle.Role, kept rights.Set) {
+	if kept.IsEmpty() {
+		return
+	}
+	if o.exposure != "" {
+		c.add(Change{Subject: subject, Object: o.name, Effect: MayWiden, Text: "its rights reach other data: " + o.exposure})
+	}
+	if o.after.Entity != nil {
+		c.compareRestrictions(subject, o, before.Restrictions(o.before), after.Restrictions(o.after), operationsOf(o.after.Kind, kept))
+	}
+}
+
+func (c *comparison) compareModule(name string, roleNames []string) {
+	before, after := c.before.Module(name), c.after.Module(name)
+	var roles, objects membership
+	for _, role := range roleNames {
+		roles.add(role, before != nil && before.Permits(c.before.Role(role)), after != nil && after.Permits(c.after.Role(role)))
+	}
+	// A module that no role may use opens nothing.
+	opened, opens := roles.kept || len(roles.lost) > 0, roles.kept || len(roles.gained) > 0
+	subject := "Privileged module " + name
+	var exposures []Change
+	for _, o := range c.objects {
+		had, has := opened && before.Covers(o.before), opens && after.Covers(o.after)
+		// A module opens an unnamed child only with its parent.
+		if o.parent < 0 {
+			objects.add(o.name, had, has)
+		}
+		if had && has && o.exposure != "" {
+			exposures = append(exposures, Change{Subject: subject, Object: o.name, Effect: MayWiden, Text: "reaches other data: " + o.exposure})
+		}
+	}
+	tell := func(effect Effect, text string, items []string) {
+		if len(items) > 0 {
+			c.add(Change{Subject: subject, Effect: effect, Text: text + abridge(items)})
+		}
+	}
+	tell(Widens, "may now be used by ", roles.gained)
+	tell(Widens, "now opens ", objects.gained)
+	tell(Narrows, "may no longer be used by ", roles.lost)
+	tell(Narrows, "no longer opens ", objects.lost)
+	c.report.Changes = append(c.report.Changes, exposures...)
+}
+
+type membership struct {
+	gained, lost []string
+	kept         bool
+}
+
+func (m *membership) add(name string, before, after bool) {
+	switch {
+	case before && after:
+		m.kept = true
+	case after:
+		m.gained = append(m.gained, name)
+	case before:
+		m.lost = append(m.lost, name)
+	}
+}
+
+// comparePublic looks at the Enums, whose tables any session may query.
+func (c *comparison) comparePublic() {
+	for _, o := range c.objects {
+		switch {
+		case o.after.Entity == nil || !o.after.Kind.Public:
+		case o.before.Entity == nil:
+			c.add(Change{Subject: "Everyone", Object: o.name, Effect: Widens, Text: "may read the table " + tableName(&o.after.Entity.Table) + " of this new Enum"})
+		case o.exposure != "":
+			c.add(Change{Subject: "Everyone", Object: o.name, Effect: MayWiden, Text: "reads other data: " + o.exposure})
+		}
+	}
+}
+
+// groups collects items under keys, both in the order of first mention. It suits a few keys.
+type groups[K comparable] []group[K]
+
+type group[K comparable] struct {
+	key   K
+	items []string
+}
+
+func (g *groups[K]) add(key K, item string) {
+	i := slices.IndexFunc(*g, func(existing group[K]) bool { return existing.key == key })
+	if i < 0 {
+		i, *g = len(*g), append(*g, group[K]{key: key})
+	}
+	if items := (*g)[i].items; len(items) == 0 || items[len(items)-1] != item {
+		(*g)[i].items = append(items, item)
+	}
+}
