@@ -3,7 +3,6 @@ package controllers
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"sync"
 	"time"
@@ -61,13 +60,14 @@ func (r *reporter) Reconcile(ctx context.Context, request reconcile.Request) (re
 			replaced[seen] = true
 			continue
 		}
-		if sent == batchSize || latest == nil || latest.set[id] == nil || !resources.SameSpec(latest.set[id], resource) {
+		// After a failure the rest wait for the retry, which takes them in another order.
+		if sent == batchSize || err != nil || latest == nil || latest.set[id] == nil || !resources.SameSpec(latest.set[id], resource) {
 			continue
 		}
 		current, v := statusOf(resource), latest.verdicts[id]
 		if status := v.status(current.Status, resource.GetGeneration()); !sameStatus(status, current) {
-			outdated, writeErr := r.write(ctx, id, resource, status, v)
-			err, replaced[seen], sent = errors.Join(err, writeErr), outdated, sent+1
+			replaced[seen], err = r.write(ctx, id, resource, status, v)
+			sent++
 		}
 	}
 	if len(replaced) > 0 {

@@ -32,7 +32,7 @@ import (
 
 // smallPolicy is the size up to which a name that the cache lacks is looked for in the API server. Doing so for every
 // resource of a large policy, applied in an unlucky order, would cost the square of its size.
-const smallPolicy = 200
+const smallPolicy = 100
 
 var reviews = promauto.With(metrics.Registry).NewCounterVec(prometheus.CounterOpts{
 	Name: "rowgate_operator_admission_reviews_total",

@@ -44,13 +44,16 @@ func (c *Cluster) Adopt(namespace string) (err error) {
 			`{"spec":{"type":"ExternalName","externalName":"127.0.0.1"}}`},
 		{"patch", "validatingwebhookconfiguration", webhookName, "--type=json", "--patch",
 			fmt.Sprintf(`[{"op":"add","path":"/webhooks/0/clientConfig/service/port","value":%d}]`, c.service.port())},
-		{"wait", "customresourcedefinitions", "--all", "--for=condition=Established", "--timeout", Patience.String()},
 	} {
 		if _, err := c.Kubectl("", args...); err != nil {
 			return err
 		}
 	}
-	return nil
+	// Tried again, because kubectl fails on a CRD that has no conditions yet.
+	return Await(context.Background(), func() error {
+		_, err := c.Kubectl("", "wait", "customresourcedefinitions", "--all", "--for=condition=Established")
+		return err
+	})
 }
 
 // StartOperator starts a replica under the operator's service account, and waits until the webhook answers.
@@ -63,7 +66,7 @@ func (c *Cluster) StartOperator(ctx context.Context, flags ...string) (*Operator
 	if _, err := c.Build("operator"); err != nil {
 		return nil, err
 	}
-	addresses, err := freeAddresses(3)
+	addresses, err := FreeAddresses(3)
 	if err != nil {
 		return nil, err
 	}
@@ -122,7 +125,8 @@ func get(address, path string) (string, error) {
 	return string(body), err
 }
 
-func freeAddresses(count int) ([]string, error) {
+// FreeAddresses returns loopback addresses on which nothing listened a moment ago.
+func FreeAddresses(count int) ([]string, error) {
 	addresses := make([]string, count)
 	for i := range addresses {
 		listener, err := net.Listen("tcp", "127.0.0.1:0")
