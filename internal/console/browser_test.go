@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
 	"github.com/rowgate/rowgate/internal/manifest"
@@ -45,9 +46,12 @@ func TestBrowserBuildsTwoTableRestriction(t *testing.T) {
 	p.choose("where.1.1:operator", "FALSE")
 	p.enter("name", "staff-invoices")
 	const text = "Invoice FROM Document.Invoice AS Invoice\nINNER JOIN InformationRegister.Staff AS Staff\n  ON Staff.Firm = Invoice.Firm\n" +
-		"WHERE Staff.Person = &CurrentUser\n  AND (Invoice.Items.Quantity < 50 OR NOT Invoice.Posted)"
+		"WHERE Staff.Person = &CurrentUser\n  AND (Invoice.Items.Quantity < 50\n    OR NOT Invoice.Posted)"
 	p.equal(p.value("condition"), text)
+	p.must(chromedp.Do(p.ctx, chromedp.EmulateViewport(1280, 640)))
+	p.evaluate("document.activeElement.blur(); ''")
 	p.photograph("console")
+	p.must(chromedp.Do(p.ctx, chromedp.EmulateViewport(1440, 860)))
 	p.click("tab:links", "Language:ru")
 	p.contains(p.value("condition"), "ВНУТРЕННЕЕ СОЕДИНЕНИЕ InformationRegister.Staff КАК Staff\n  ПО Staff.Firm = Invoice.Firm\nГДЕ ")
 	p.photograph("constructor-links")
@@ -57,11 +61,13 @@ func TestBrowserBuildsTwoTableRestriction(t *testing.T) {
 	p.click("nav:try", "session-role:auditor")
 	p.enter("parameter:CurrentUser", "clara")
 	p.equal(p.value("try-object"), "Document.Invoice")
-	p.equal(p.texts("tr.allowed td:nth-child(2)"), "inv-1")
-	p.equal(p.texts("tr.denied td:nth-child(2)"), "inv-2 | inv-3 | inv-4")
+	p.equal(p.texts("tr.allowed td:nth-child(3)"), "inv-1")
+	p.equal(p.texts("tr.denied td:nth-child(3)"), "inv-2 | inv-3 | inv-4")
 	p.enter("parameter:CurrentUser", "boris")
-	p.equal(p.texts("tr.allowed td:nth-child(2)"), "inv-2 | inv-4")
+	p.equal(p.texts("tr.allowed td:nth-child(3)"), "inv-2 | inv-4")
 	p.contains(p.texts(selector("sql")), `"staff"`)
+	p.evaluate("document.querySelector('tr.denied details').open = true; ''")
+	p.contains(p.texts("tr.denied details[open]"), "denies auditor staff-invoices")
 	p.photograph("try-records")
 	p.click("tab:query")
 	p.enter("query", "SELECT Number, Total FROM Document.Invoice ORDER BY Number")

@@ -92,8 +92,7 @@ func recordsQuery(entity *schema.Entity, limit int) string {
 		}
 	}
 	for _, section := range entity.Sections {
-		// The section's own name in front lets a field be called like a keyword.
-		columns = append(columns, fmt.Sprintf("T.%s.(%[1]s.%s)", section.Name, strings.Join(usableFields(&section.Table), ", "+section.Name+".")))
+		columns = append(columns, "T."+section.Name+".(*)")
 	}
 	query := fmt.Sprintf("SELECT TOP %d %s FROM %s AS T", limit, strings.Join(append(columns, "TRUE"), ", "), entity.Name)
 	if len(order) > 0 {

@@ -69,7 +69,7 @@ func TestCanonicalForms(t *testing.T) {
 
 func TestFormatCondition(t *testing.T) {
 	tree, _ := ParseCondition("T FROM T LEFT JOIN A.B AS B ON x AND y WHERE a AND (b OR c)")
-	want := "T ИЗ T\nЛЕВОЕ СОЕДИНЕНИЕ A.B КАК B\n  ПО x\n  И y\nГДЕ a\n  И (b ИЛИ c)"
+	want := "T ИЗ T\nЛЕВОЕ СОЕДИНЕНИЕ A.B КАК B\n  ПО x\n  И y\nГДЕ a\n  И (b\n    ИЛИ c)"
 	if got := FormatCondition(tree, Russian); got != want {
 		t.Errorf("got\n%s\nwant\n%s", got, want)
 	}

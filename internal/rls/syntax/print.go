@@ -21,7 +21,7 @@ func PrintCondition(condition *Condition, language Language) string {
 	return p.String()
 }
 
-// FormatCondition is PrintCondition with a line for each outermost clause, join and operand of AND or OR.
+// FormatCondition is PrintCondition with a line for each clause, join and operand of AND or OR outside subqueries and functions.
 func FormatCondition(condition *Condition, language Language) string {
 	p := printer{language: language, breakLines: true}
 	p.condition(condition)
@@ -46,6 +46,8 @@ type printer struct {
 	strings.Builder
 	language   Language
 	breakLines bool
+	// indent grows inside groups of AND and OR.
+	indent string
 	// gap goes before the next word.
 	gap string
 }
@@ -65,7 +67,7 @@ func (p *printer) attach(text string) {
 
 func (p *printer) newLine(indent string) {
 	if p.breakLines && p.Len() > 0 {
-		p.gap = "\n" + indent
+		p.gap = "\n" + p.indent + indent
 	}
 }
 

@@ -106,8 +106,18 @@ func (p *printer) logical(e *Logical) {
 			p.newLine("  ")
 			p.keywords(key)
 		}
+		group, isGroup := operand.(*Logical)
+		if !isGroup {
+			p.expr(operand, notLevel)
+			continue
+		}
 		// AND under OR needs no parentheses, but is easier to read with them.
-		p.expr(operand, notLevel)
+		breakLines, indent := p.breakLines, p.indent
+		p.parentheses(func() {
+			p.breakLines, p.indent = breakLines, indent+"  "
+			p.logical(group)
+		})
+		p.indent = indent
 	}
 }
 

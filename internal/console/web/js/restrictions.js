@@ -11,8 +11,8 @@ const view = { filter: '', status: '' };
 
 export const statusBadge = (restriction) => badge(...statuses[restriction.status]);
 
-export function scopeOf({ rights, spec }) {
-  const fields = spec.fields?.length ? spec.fields.join(', ') : rights.includes('Read') && 'other fields';
+export function scopeOf({ rights, spec }, otherFields = '') {
+  const fields = spec.fields?.length ? spec.fields.join(', ') : rights.includes('Read') && otherFields;
   return [h('div', rights.join(', ')), fields && h('.muted.small', fields)];
 }
 

@@ -2,7 +2,7 @@
 import { arrowKeys, fill, h, matches } from '../dom.js';
 import { lastName } from '../schema.js';
 import { store } from '../store.js';
-import { badge, empty, iconButton, notice, search } from '../widgets.js';
+import { empty, iconButton, notice, search } from '../widgets.js';
 import { addTable, relatedEntities, rename, sourcesOf } from './model.js';
 import { branch, memberRows } from './tree.js';
 
@@ -48,7 +48,8 @@ function chosenTable(draft, { name, alias, table, isRecord }, index, { changed, 
   };
   const remove = () => { model.tables.splice(index - 1, 1); changed(); };
   return h('.box.stack.tight',
-    h('.row', h('strong.grow.clip', { title: name }, name), isRecord && badge('info', 'restricted'),
+    isRecord && h('h3', 'The record under test'),
+    h('.row', h('strong.grow.clip', { title: name }, name), h('span.muted.small', 'as'),
       h('input.alias.mono', { key: `alias:${index}`, value: alias, placeholder: 'alias', title: 'Alias', 'aria-label': `Alias of ${name}`, onchange }),
       !isRecord && iconButton('×', `Remove ${name}`, `remove-table:${index}`, remove)),
     h('ul.tree', memberRows(table, alias, { prefix: 'field', open: draft.open, onPick: addCondition, isRecord })));

@@ -48,7 +48,7 @@ function restrictionRow(role, name) {
     () => change('detach', { restriction: name, roles: [role] }));
   const cells = restriction
     ? [[h('a', { href: link('constructor', { name }) }, name), ' ', restriction.status !== 'valid' && statusBadge(restriction)],
-      scopeOf(restriction), h('pre.excerpt', restriction.spec.condition.slice(0, 600))]
+      scopeOf(restriction, 'other fields'), h('pre.excerpt', restriction.spec.condition.slice(0, 600))]
     : [[name, ' ', badge('bad', 'Missing')], '', ''];
   return h('tr', cells.map((cell) => h('td', cell)), h('td', h('button.quiet', { key: `detach:${name}`, onclick: remove }, 'Remove')));
 }

@@ -68,18 +68,23 @@ function records({ columns, rows, more, error }, set) {
   if (!rows.length) return empty('No records', 'The table is empty.');
   const allowed = rows.filter((row) => row.allowed).length;
   return [
-    table('.data', ['Decision', ...columns, 'Why'], rows.map((row) => h(row.allowed ? 'tr.allowed' : 'tr.denied',
-      h('td', row.allowed ? badge('good', 'Allowed') : badge('bad', 'Denied')), row.cells.map(cell), h('td.why.small', why(row.explanation))))),
+    table('.data', ['Decision', 'Why', ...columns], rows.map((row) => h(row.allowed ? 'tr.allowed' : 'tr.denied',
+      h('td', row.allowed ? badge('good', 'Allowed') : badge('bad', 'Denied')), h('td.why.small', why(row)), row.cells.map(cell)))),
     h('.body.row', h('span.muted', `${allowed} of ${more ? 'the first ' : ''}${count(rows.length, 'record')} allowed`),
       more && view.limit < mostRecords && h('button.quiet', { key: 'more', onclick: () => set({ limit: Math.min(view.limit * 2, mostRecords) }) }, 'Show more')),
   ];
 }
 
-function why({ summary, steps }) {
-  if (!steps?.length) return summary;
-  return h('details', h('summary', summary), h('ul', steps.map(({ role, restriction, record, outcome, text, reason }) => h('li',
-    badge(...outcomes[outcome] ?? ['plain', outcome]), ` ${role} `, restriction && h('a', { href: link('constructor', { name: restriction }) }, restriction),
-    record === 'previous' && ' (the stored record)', text && h('pre', text), reason && h('p.muted', reason)))));
+function why({ allowed, explanation: { summary, steps } }) {
+  const decisive = steps.find(({ outcome }) => (allowed ? outcome === 'allowed' : ['denied', 'error'].includes(outcome)));
+  const brief = decisive ? `${decisive.role}: ${decisive.reason || decisive.restriction}` : summary.replace(/^\w+: /, '');
+  return steps.length ? h('details', h('summary', { title: summary }, brief), h('ul.stack.tight', steps.map(step))) : brief;
+}
+
+function step({ role, restriction, record, outcome, line, column, text, reason }) {
+  return h('li', badge(...outcomes[outcome] ?? ['plain', outcome]), ` ${role} `,
+    restriction && h('a', { href: link('constructor', { name: restriction }) }, restriction, line > 0 && ` at ${line}:${column}`),
+    record === 'previous' && ' (the stored record)', text && h('pre', text), reason && h('p.muted', reason));
 }
 
 function filter({ kind, sql, args, errors }, set) {
