@@ -23,12 +23,13 @@ const maxVariants = 256
 type side struct {
 	*bundle.Bundle
 	parameters map[*schema.Parameter]string
+	types      map[typeKey]string
 	// model is the same for two policies with the same Entities and parameters.
 	model func() string
 }
 
 func newSide(b *bundle.Bundle) *side {
-	return &side{Bundle: b, parameters: map[*schema.Parameter]string{}, model: sync.OnceValue(func() string {
+	return &side{Bundle: b, parameters: map[*schema.Parameter]string{}, types: map[typeKey]string{}, model: sync.OnceValue(func() string {
 		text, _ := json.Marshal([]any{b.Document().Entities, b.Document().Parameters}) // both were read from JSON
 		return digest(string(text))
 	})}

@@ -59,10 +59,28 @@ func typeSignature(t schema.Type) string {
 	return fmt.Sprint(t.Composite, " ", strings.Join(tags, "|"))
 }
 
+// typeKey identifies a type within one policy. Types share their tags, of which AnyRef has hundreds.
+type typeKey struct {
+	first     *value.Tag
+	length    int
+	composite bool
+}
+
+func (s *side) typeDigest(t schema.Type) string {
+	key := typeKey{length: len(t.Tags), composite: t.Composite}
+	if len(t.Tags) > 0 {
+		key.first = &t.Tags[0]
+	}
+	if s.types[key] == "" {
+		s.types[key] = digest(typeSignature(t))
+	}
+	return s.types[key]
+}
+
 // signature is the same for two parts of a typed tree that compute the same from the same columns.
 func (s *side) signature(part any) string {
 	sum := sha256.New()
-	w := signer{side: s, out: sum, seen: map[any]int{}}
+	w := signer{side: s, out: sum, seen: map[*ir.Source]int{}}
 	w.write(reflect.ValueOf(part))
 	return string(sum.Sum(nil))
 }
@@ -72,12 +90,15 @@ type signer struct {
 	*side
 	out io.Writer
 	// seen numbers the sources, which the tree tells apart by address.
-	seen map[any]int
+	seen map[*ir.Source]int
 }
 
 func (w *signer) write(v reflect.Value) {
-	if v.Kind() == reflect.Pointer && v.IsNil() {
-		fmt.Fprint(w.out, "nil;")
+	if v.Type() == reflect.TypeFor[diag.Span]() {
+		return
+	}
+	if v.IsZero() {
+		fmt.Fprint(w.out, "zero;")
 		return
 	}
 	if w.writeKnown(v.Interface()) {
@@ -100,16 +121,13 @@ func (w *signer) write(v reflect.Value) {
 	}
 }
 
-// writeKnown handles what leads out of the tree, or means nothing across policies.
+// writeKnown handles what leads out of the tree.
 func (w *signer) writeKnown(part any) bool {
 	switch part := part.(type) {
-	case diag.Span:
 	case value.Value:
-		if !part.IsAbsent() {
-			fmt.Fprint(w.out, valueSignature(part))
-		}
+		fmt.Fprint(w.out, valueSignature(part))
 	case schema.Type:
-		fmt.Fprint(w.out, typeSignature(part))
+		fmt.Fprint(w.out, w.typeDigest(part))
 	case *schema.Parameter:
 		fmt.Fprint(w.out, w.parameter(part))
 	case *schema.Field:

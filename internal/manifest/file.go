@@ -86,7 +86,7 @@ func (r *fileReader) read(node *yaml.Node, defaultVersion, defaultKind string) {
 	}
 	itemKind, isList := strings.CutSuffix(kind, "List")
 	_, known := kinds[kind]
-	ours := strings.Contains(strings.ToLower(version), "rowgate") || diag.Suggest(version, []string{APIVersion}) != ""
+	ours := meansRowgate(version)
 	switch {
 	case r.repeatsKind(node):
 	case isList && (itemKind == "" || ours):
@@ -95,9 +95,23 @@ func (r *fileReader) read(node *yaml.Node, defaultVersion, defaultKind string) {
 		r.readResource(node, kind, version)
 	case ours:
 		r.failOnKind(node, kind)
+	case holdsResources(node):
+		r.fail(node, CodeNotResource, "this document has resources in its items, so its kind must be List")
 	case version == "" && kind == "":
 		r.kindless = append(r.kindless, node)
 	}
+}
+
+// meansRowgate also takes a misspelt apiVersion, which must be an error and not another project's.
+func meansRowgate(version string) bool {
+	return strings.Contains(strings.ToLower(version), "rowgate") || diag.Suggest(version, []string{APIVersion}) != ""
+}
+
+func holdsResources(node *yaml.Node) bool {
+	items := findMember(node, "items").value
+	return items != nil && slices.ContainsFunc(items.Content, func(item *yaml.Node) bool {
+		return meansRowgate(scalarText(followAlias(item), "apiVersion"))
+	})
 }
 
 // repeatsKind catches two resources run together, where the first may be of another kind and hide the second.
@@ -171,12 +185,14 @@ func (r *fileReader) failAtLine(code string, err error) {
 // yamlHint names the usual causes behind the parser's terse messages.
 func (r *fileReader) yamlHint(line int, message string) string {
 	lines := strings.SplitN(r.file.Text, "\n", line+2)
-	for _, text := range lines[min(line-1, len(lines)):min(line+1, len(lines))] {
+	for _, text := range lines[min(max(0, line-2), len(lines)):min(line+1, len(lines))] {
 		switch indent := text[:len(text)-len(strings.TrimLeft(text, " \t\u00a0"))]; {
 		case strings.Contains(indent, "\t"):
 			return "; indent with spaces, not tabs"
-		case strings.Contains(indent, "\u00a0"):
-			return "; indent with plain spaces, not no-break spaces"
+		case strings.Contains(indent, "\u00a0"), strings.Contains(text, ":\u00a0"):
+			return "; YAML needs plain spaces where this file has no-break spaces"
+		case strings.HasPrefix(text, "```"):
+			return "; remove the Markdown fence"
 		}
 	}
 	if strings.Contains(message, "alphabetic or numeric") {

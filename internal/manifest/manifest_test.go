@@ -179,11 +179,13 @@ func TestAFileThatCannotBeReadStopsEveryRole(t *testing.T) {
 		bomb += fmt.Sprintf("a%d: &a%[1]d [%s]\n", i, strings.Repeat(fmt.Sprintf("*a%d, ", i-1), 8))
 	}
 	for text, want := range map[string]string{
-		legacy:                             "f1.yaml:6:1: error: line 6 is not UTF-8: the file looks like Windows-1251",
-		bomb:                               "too much data",
-		"a: [":                             "cannot be parsed",
-		`{"kind": "List", "itms": []}`:     "a List needs items",
-		strings.Repeat(`{"kind": [`, 5000): "f1.yaml",
+		legacy:            "f1.yaml:6:1: error: line 6 is not UTF-8: the file looks like Windows-1251",
+		bomb:              "too much data",
+		"a:\u00a0b\nc: d": "no-break spaces",
+		"a: [":            "cannot be parsed",
+		"{kind: list, items: [{apiVersion: access.rowgate.io/v1}]}": "its kind must be List",
+		`{"kind": "List", "itms": []}`:                              "a List needs items",
+		strings.Repeat(`{"kind": [`, 5000):                          "f1.yaml",
 	} {
 		set := parse(clean, text)
 		if _, found := set.Compile(); allowsReading(set) || len(found) != 1 || !strings.Contains(found[0].String(), want) {
