@@ -3,11 +3,16 @@ package database
 import (
 	"context"
 	"errors"
+	"net"
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
+
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rowgate/rowgate/internal/rls/engine"
 	"github.com/rowgate/rowgate/internal/rls/record"
@@ -170,6 +175,45 @@ func TestPostgresReadsOneSnapshotWithItsOwnSettings(t *testing.T) {
 	}, 0)
 	if err != nil || len(results) != 3 || results[0][0][0].String != "repeatable read off UTC" || len(results[1]) != 0 || results[2][0][0].String != "t" {
 		t.Errorf("got %v, %v", results, err)
+	}
+}
+
+// turnCounter counts how often a connection writes after reading, that is, its round trips.
+type turnCounter struct {
+	net.Conn
+	turns   *atomic.Int64
+	writing atomic.Bool
+}
+
+func (c *turnCounter) Write(p []byte) (int, error) {
+	if !c.writing.Swap(true) {
+		c.turns.Add(1)
+	}
+	return c.Conn.Write(p)
+}
+
+func (c *turnCounter) Read(p []byte) (int, error) {
+	defer c.writing.Store(false)
+	return c.Conn.Read(p)
+}
+
+func TestPostgresTakesOneRoundTrip(t *testing.T) {
+	var turns atomic.Int64
+	config := open(t, testenv.Postgres(t)).backend.(*postgres).pool.Config()
+	config.ConnConfig.AfterNetConnect = func(_ context.Context, _ *pgconn.Config, conn net.Conn) (net.Conn, error) {
+		return &turnCounter{Conn: conn, turns: &turns}, nil
+	}
+	pool, err := pgxpool.NewWithConfig(t.Context(), config)
+	if err != nil {
+		t.Fatal(err)
+	}
+	db := &DB{sqlgen.Postgres, &postgres{pool}}
+	defer db.Close()
+	expect(t, db, "1", "SELECT 1")
+	turns.Store(0)
+	results, err := db.Read(t.Context(), []sqlgen.Statement{{SQL: "SELECT $1::text", Args: []any{"a"}}, {SQL: "SELECT 2"}, {SQL: "SELECT 3"}}, 0)
+	if err != nil || len(results) != 3 || turns.Load() != 1 {
+		t.Errorf("got %v, %v in %d round trips", results, err, turns.Load())
 	}
 }
 

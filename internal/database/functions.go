@@ -29,8 +29,16 @@ var sqliteDriver = sync.OnceValue(func() *sqlite.Driver {
 			},
 		})
 	}
+	d.MustRegisterCollationUtf8("rowgate_number", compareNumerals)
 	return d
 })
+
+// compareNumerals sorts what rowgate_text writes, which always parses.
+func compareNumerals(left, right string) int {
+	a, _ := fromSQLite(value.Number, left)
+	b, _ := fromSQLite(value.Number, right)
+	return value.Compare(&a, &b)
+}
 
 type (
 	kinds     = []value.Kind

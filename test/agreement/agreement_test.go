@@ -3,12 +3,14 @@ package agreement
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/rowgate/rowgate/api/v1/spec"
 	"github.com/rowgate/rowgate/internal/rls/engine"
 	"github.com/rowgate/rowgate/internal/rls/record"
 	"github.com/rowgate/rowgate/internal/rls/schema"
+	"github.com/rowgate/rowgate/internal/rls/value"
 	"github.com/rowgate/rowgate/test/backends"
 )
 
@@ -33,10 +35,14 @@ func (c *trial) readRoles(entity *schema.Entity) []string {
 	return fields
 }
 
+func isDivisionByZero(e engine.Error) bool {
+	return e.Code == engine.EvaluationError && strings.Contains(e.Message, value.ErrDivisionByZero.Error())
+}
+
 func TestEveryWayFindsTheSameRecords(t *testing.T) {
 	forAll(t, func(t *testing.T, c *trial) (bool, error) {
 		entity := c.keyedEntity()
-		question := backends.Question{Entity: entity, Fields: c.readRoles(entity), Stored: c.world.data[entity], Tolerated: engine.EvaluationError}
+		question := backends.Question{Entity: entity, Fields: c.readRoles(entity), Stored: c.world.data[entity], Tolerated: isDivisionByZero}
 		for _, restriction := range c.resources.Restrictions {
 			if err := printThenParse(restriction.Spec.Condition); err != nil {
 				return false, err

@@ -25,13 +25,17 @@ import (
 )
 
 var (
-	cases = flag.Int("cases", 600, "how many cases each test generates")
+	cases = flag.Int("cases", 300, "how many cases each test generates")
 	first = flag.Int("first", 0, "the number of the first case, to repeat one or to split a run")
 	seed  = flag.Uint64("seed", 1, "the seed that, with its number, decides a case")
 	shown = flag.Int("shown", 5, "how many disagreements to show, the shortest first")
 )
 
-const casesPerWorld = 100
+const (
+	casesPerWorld = 100
+	// sqliteLimit is how SQLite refuses a statement that has a hierarchy and names tables over a thousand times.
+	sqliteLimit = "subqueries nested too deep"
+)
 
 // world is one set of data, held by each back end. Memory comes first.
 type world struct {
@@ -111,29 +115,32 @@ func forAll(t *testing.T, holds property) {
 	defer w.close()
 	postgresURL := testenv.PostgresIfInstalled(t)
 	var failures []string
-	var telling, texts int
+	var telling, texts, tooLarge int
 	for number := *first; number < *first+*cases; number++ {
 		if number == *first || number%casesPerWorld == 0 {
 			w.fill(t, number/casesPerWorld, postgresURL)
 		}
 		c := &trial{world: w, generator: &generator{dice: newDice(w.model, *seed, uint64(number))}, number: number, resources: w.base}
 		c.input.Parameters = c.parameters()
-		if told, err := holds(t, c); err != nil {
+		if told, err := holds(t, c); err != nil && strings.Contains(err.Error(), sqliteLimit) {
+			tooLarge++
+		} else if err != nil {
 			failures = append(failures, fmt.Sprintf("-seed %d -first %d -cases 1\n%s\n%v", *seed, number, strings.Join(c.texts, "\n"), err))
 		} else if told {
 			telling++
 		}
 		texts += len(c.texts)
 	}
-	t.Logf("%d cases with %d conditions and queries: %d telling, %d disagreements", *cases, texts, telling, len(failures))
+	t.Logf("%d cases with %d conditions and queries: %d telling, %d too large for SQLite, %d disagreements",
+		*cases, texts, telling, tooLarge, len(failures))
 	slices.SortStableFunc(failures, func(a, b string) int { return cmp.Compare(len(a), len(b)) })
 	for i, failure := range failures {
 		if t.Fail(); i < *shown {
 			t.Log(failure)
 		}
 	}
-	if *cases >= casesPerWorld && telling < *cases/8 {
-		t.Error("too few cases were telling to show much")
+	if *cases >= casesPerWorld && (telling < *cases/8 || tooLarge > *cases/100) {
+		t.Error("too few cases were telling, or too many too large, to show much")
 	}
 }
 

@@ -166,7 +166,9 @@ func (g *generator) arithmetic() string {
 	return g.choose(
 		func() string { return "(" + g.value(number) + g.word(" + ", " - ", " * ") + g.value(number) + ")" },
 		func() string { return "(" + g.loose(number).text + g.word(" - ", " * ") + g.value(number) + ")" },
-		func() string { return "(" + g.value(number) + " / " + g.word("3", "2", "0.7", "-4", "12345678901") + ")" },
+		func() string {
+			return "(" + g.value(number) + " / " + g.word("3", "2", "0.7", "-4", "12345678901") + ")"
+		},
 		func() string {
 			return fmt.Sprintf("(%s / CASE WHEN %s = 0 THEN 1 ELSE %[2]s END)", g.value(number), g.leaf(number))
 		},

@@ -11,11 +11,12 @@ import (
 )
 
 // Values come from small pools, so that they often meet. The first of a pool are the likeliest.
+// No two numbers are the same as floats: a filter for SQLite orders them that way, to need no function of ours.
 var pools = map[value.Kind][]string{
 	value.Boolean: {"true", "false"},
 	value.Number: {
 		"1", "2", "0", "3", "-1", "0.1", "0.2", "0.3", "2.5", "10", "9", "-2.5", "0.005",
-		"9007199254740993", "9223372036854775807", "12345678901234567890.123456789", "0.30000000000000000001",
+		"9007199254740993", "9223372036854775807", "12345678901234567890.123456789", "0.40000000000000000001",
 	},
 	value.String: {
 		"a", "B", "", "ab", "A", "b", "Ёлка", "ёлка", "a ", "1", "10", "9", "%", "a%", "_", "[a-b]%", "[^a]", "[", "a!%", "Z",

@@ -94,8 +94,8 @@ type Question struct {
 	// Fields must include Ref.
 	Fields []string
 	Stored []record.Record
-	// Tolerated is the one code that a check may report beside its decision, if any.
-	Tolerated engine.Code
+	// Tolerated tells the errors that a check may report beside its decision.
+	Tolerated func(engine.Error) bool
 }
 
 func (q Question) target() engine.Target {

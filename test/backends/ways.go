@@ -32,7 +32,7 @@ func (b *Backend) check(byKey bool) asker {
 		}
 		var keys []string
 		for i, decision := range decisions {
-			if slices.ContainsFunc(decision.Errors, func(e engine.Error) bool { return e.Code != q.Tolerated }) {
+			if slices.ContainsFunc(decision.Errors, func(e engine.Error) bool { return !q.Tolerated(e) }) {
 				return nil, fmt.Errorf("record %d: %+v", i+1, decision.Errors)
 			}
 			if decision.Allowed {

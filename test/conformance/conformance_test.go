@@ -138,7 +138,8 @@ func (t trial) visible(session *engine.Session, model *schema.Schema) {
 		t.Fatal(err)
 	}
 	entity := model.Entity(t.c.Object)
-	question := backends.Question{Entity: entity, Fields: append([]string{"Ref"}, t.c.Fields...), Stored: data[entity], Tolerated: t.c.Error}
+	question := backends.Question{Entity: entity, Fields: append([]string{"Ref"}, t.c.Fields...), Stored: data[entity]}
+	question.Tolerated = func(e engine.Error) bool { return e.Code == t.c.Error }
 	want := slices.Clone(t.c.Visible)
 	if slices.Equal(want, []string{everyRecord}) {
 		want = nil

@@ -127,7 +127,14 @@ func postgresDateFunction(op ir.Op, unit value.Unit, args []string) string {
 	case op == ir.EndOf:
 		return clamp(begin(args[0]) + " + interval '" + u.interval + "' - interval '1 second'")
 	case op == ir.DateAdd:
-		return clamp(args[0] + " + trunc(" + args[1] + "::numeric)::float8 * interval '" + u.interval + "'")
+		// The calendar repeats after 400 years, so working 10000 years ahead keeps any result within PostgreSQL's range.
+		most := strconv.Itoa(120_000 / max(u.months, 1))
+		if u.seconds > 0 {
+			most = strconv.FormatInt(3_652_060*86400/int64(u.seconds), 10)
+		}
+		count := call("numeric_smaller", call("numeric_larger", "trunc("+args[1]+"::numeric)", "-"+most), most)
+		moved := args[0] + " + interval '10000 years' + " + count + "::float8 * interval '" + u.interval + "'"
+		return clamp(call("timestamp_larger", moved, "'10001-01-01'") + " - interval '10000 years'")
 	case u.months > 0:
 		return call("div", months(begin(args[1]))+" - "+months(begin(args[0])), strconv.Itoa(u.months))
 	default:

@@ -142,6 +142,17 @@ func (g *generator) lookUp(entity *schema.Entity, reference operand) (source *ir
 // deref is a scalar subquery, so that a dot can never multiply rows.
 func (g *generator) deref(e *ir.Expr) operand {
 	reference := g.value(e.Args[0])
+	if !reference.typ.Composite || e.Args[0].Op == ir.Field || reference.isConstant() {
+		return g.checkedRead(reference, e)
+	}
+	// Each of a composite's types repeats the reference, so one that is computed gets a name, or every dot would multiply the SQL.
+	from, computed := g.derived("SELECT "+named([]operand{reference})+g.pick(" OFFSET 0", ""), []schema.Type{reference.typ})
+	return combine(e.Type, []operand{g.checkedRead(computed[0], e)}, func(columns []string) string {
+		return "(SELECT " + columns[0] + from + ")"
+	})
+}
+
+func (g *generator) checkedRead(reference operand, e *ir.Expr) operand {
 	result := g.readThrough(reference, e)
 	if !g.restriction || e.Soft || !reference.typ.Composite || reference.isConstant() {
 		return result

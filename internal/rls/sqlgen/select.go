@@ -175,6 +175,8 @@ func (g *generator) orderBy(s *ir.Select, results []operand) string {
 		for _, column := range key.columns() {
 			switch {
 			case key.isConstant():
+			case !g.postgres && !g.foreign && key.typ.Kind() == value.Number:
+				keys = append(keys, call("rowgate_text", column)+" COLLATE rowgate_number"+direction)
 			case !g.postgres && key.typ.Kind() == value.Number:
 				keys = append(keys, "CAST("+column+" AS NUMERIC)"+direction)
 			default:

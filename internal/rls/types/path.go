@@ -59,12 +59,18 @@ func (c *checker) path(path *syntax.Path) *ir.Expr {
 // homeOf finds the one table that an expression reads, beside which a section reached through it can be joined.
 func (c *checker) homeOf(e *ir.Expr) *binding {
 	free := ir.Free(e)
-	if len(free) != 1 {
+	if len(free) == 0 {
 		return nil
 	}
 	return c.findBinding(func(b *binding) bool {
-		return b.leaf.Source == free[0] || b.row != nil && b.row.source == free[0]
+		return !slices.ContainsFunc(free, func(source *ir.Source) bool { return !c.isPartOf(source, b) })
 	})
+}
+
+// isPartOf reports whether a path that starts from the binding may read the source.
+func (c *checker) isPartOf(source *ir.Source, b *binding) bool {
+	return source == b.leaf.Source || b.row != nil && source == b.row.source || b.isRecord && source == c.stored ||
+		slices.ContainsFunc(b.scope.sections, func(join *sectionJoin) bool { return join.home == b && join.lines == source })
 }
 
 func (c *checker) fromBinding(home *binding, path []syntax.Name) *ir.Expr {

@@ -88,7 +88,7 @@ func DateDiff(from, to Value, unit Unit) Value { return Int(periodOf(to, unit) -
 // DateAdd moves a date by the whole part of n units. A day that the new month lacks becomes its last day,
 // and a result outside the years 1 to 9999 becomes their first or last second.
 func DateAdd(d Value, unit Unit, n Value) Value {
-	count := max(-lastSecond, min(n.truncated(), lastSecond))
+	count := n.truncated(lastSecond)
 	if length := unitSeconds[unit]; length != 0 {
 		return clampedDate(d.n + count*length)
 	}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"strconv"
 	"strings"
 
@@ -180,9 +179,8 @@ func compareFractions(a, b Value) int {
 	return a.decimal().Cmp(b.decimal())
 }
 
-// truncated drops a number's fraction and limits it to a range in which a sum of two cannot overflow.
-func (v Value) truncated() int64 {
-	const limit = math.MaxInt64 / 2
+// truncated drops a number's fraction and keeps it within ±limit.
+func (v Value) truncated(limit int64) int64 {
 	var whole int64
 	if v.isLong() {
 		digits, _, _ := strings.Cut(v.s, ".")

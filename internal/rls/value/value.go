@@ -122,10 +122,12 @@ func Compare(a, b *Value) int {
 }
 
 // Substring returns length characters of s from the 1-based position start, as SQL's substr does:
-// positions before the first use up length. A negative length gives "".
+// positions before the first use up length. A negative length gives "". Both are limited to a billion,
+// which keeps them within PostgreSQL's integers.
 func Substring(s, start, length Value) Value {
-	from := start.truncated()
-	to := from + length.truncated()
+	const limit = 1e9
+	from := start.truncated(limit)
+	to := from + length.truncated(limit)
 	if to <= max(from, 1) {
 		return Str("")
 	}
