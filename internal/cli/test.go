@@ -92,8 +92,13 @@ func (o *testOptions) validPolicy(cmd *cobra.Command) (*bundle.Bundle, error) {
 		return o.policy.load(cmd)
 	}
 	b, broken, err := source.CompilePolicy(o.policy.paths, cmd.InOrStdin())
-	if len(broken) == 0 {
-		return b, err
+	switch {
+	case err != nil:
+		return nil, err
+	case len(broken) == 0 && len(b.Roles()) == 0:
+		return nil, fmt.Errorf("no Role in %s; name the policy's files too, or give --policy", strings.Join(o.policy.paths, ", "))
+	case len(broken) == 0:
+		return b, nil
 	}
 	for _, diagnostic := range broken {
 		fmt.Fprintln(cmd.ErrOrStderr(), diagnostic)

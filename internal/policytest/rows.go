@@ -23,7 +23,7 @@ func (r *Result) query(ctx context.Context, session *engine.Session) error {
 	case err != nil:
 		return err
 	case c.Error != "":
-		r.fail(result.Explanation, "expected the error %s, but the query succeeded", c.Error)
+		r.fail(summaryOf(result), "expected the error %s, but the query succeeded", c.Error)
 	default:
 		r.expectErrors(result.Errors)
 		return r.expectRows(result)
@@ -52,9 +52,17 @@ func (r *Result) expectRows(result engine.QueryResult) error {
 		}
 	}
 	if len(r.Failures) > 0 {
-		r.Failures[len(r.Failures)-1].Explanation = result.Explanation
+		r.Failures[len(r.Failures)-1].Explanation = summaryOf(result)
 	}
 	return nil
+}
+
+// summaryOf leaves out a query's steps, which only repeat its summary.
+func summaryOf(result engine.QueryResult) *engine.Explanation {
+	if result.Explanation == nil {
+		return nil
+	}
+	return &engine.Explanation{Summary: result.Explanation.Summary}
 }
 
 // unmatched pairs each expected row with a row of the result, and returns those left over on either side.

@@ -103,7 +103,7 @@ func (r *Result) run(ctx context.Context, world *World) error {
 	}
 	// A server ignores a misspelt role. Here that would let every test of a denial pass.
 	if warnings := session.Warnings(); len(warnings) > 0 {
-		return errors.New(strings.Join(warnings, "; "))
+		return errors.New("session: " + strings.Join(warnings, "; "))
 	}
 	switch r.Case.Kind {
 	case Visible:
