@@ -8,6 +8,9 @@ import (
 	"strings"
 )
 
+// RolesFolder starts the paths of the files that hold Roles.
+const RolesFolder = "roles/"
+
 // Result is a finished import that has not been written yet.
 type Result struct {
 	// Files holds the manifests by their slash-separated paths.
@@ -31,13 +34,19 @@ func (r *Result) Add(path string, documents ...Document) error {
 	return nil
 }
 
+// kustomization lists the roles last and keeps that order, so that what they name exists when they are applied.
+// Left alone, kustomize would send them first, taking them for RBAC's.
 func (r *Result) kustomization() []byte {
-	text := "apiVersion: kustomize.config.k8s.io/v1beta1\nkind: Kustomization\nresources:\n"
-	var list strings.Builder
+	var first, last strings.Builder
 	for _, path := range slices.Sorted(maps.Keys(r.Files)) {
+		list := &first
+		if strings.HasPrefix(path, RolesFolder) {
+			list = &last
+		}
 		list.WriteString("- " + scalar(path) + "\n")
 	}
-	return []byte(text + list.String())
+	const header = "apiVersion: kustomize.config.k8s.io/v1beta1\nkind: Kustomization\nsortOptions: {order: fifo}\nresources:\n"
+	return []byte(header + first.String() + last.String())
 }
 
 // Topic is a heading of the report, with what it means for the reader.

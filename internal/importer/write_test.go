@@ -42,16 +42,16 @@ func content(path string) string {
 
 func TestALaterImportReplacesAndRemovesOnlyItsOwnFiles(t *testing.T) {
 	folder := filepath.Join(t.TempDir(), "new", "out")
-	mustWrite(t, resultOf("roles/a.yaml", "a\n", "roles/b.yaml", "b\n", "c.yaml", "c\n"), folder, false)
+	mustWrite(t, resultOf("roles/a.yaml", "a\n", "roles/b.yaml", "b\n", "z.yaml", "c\n"), folder, false)
 	put(t, filepath.Join(folder, "mine.yaml"), "mine")
 	put(t, filepath.Join(folder, "roles/a.yaml"), "a\r\n")
 
-	changes := mustWrite(t, resultOf("roles/a.yaml", "a2\n", "c.yaml", "c\n"), folder, false)
+	changes := mustWrite(t, resultOf("roles/a.yaml", "a2\n", "z.yaml", "c\n"), folder, false)
 	if !slices.Equal(changes.Removed, []string{"roles/b.yaml"}) || !slices.Equal(changes.Replaced, []string{"kustomization.yaml", "roles/a.yaml"}) {
 		t.Errorf("changes: %+v", changes)
 	}
 	for path, want := range map[string]string{"roles/a.yaml": "a2\n", "roles/b.yaml": "missing", "mine.yaml": "mine",
-		"kustomization.yaml": "apiVersion: kustomize.config.k8s.io/v1beta1\nkind: Kustomization\nresources:\n- c.yaml\n- roles/a.yaml\n"} {
+		"kustomization.yaml": "apiVersion: kustomize.config.k8s.io/v1beta1\nkind: Kustomization\nsortOptions: {order: fifo}\nresources:\n- z.yaml\n- roles/a.yaml\n"} {
 		if got := content(filepath.Join(folder, path)); got != want {
 			t.Errorf("%s holds %q, want %q", path, got, want)
 		}

@@ -134,9 +134,9 @@ func (c *conversion) layOut() (*importer.Result, error) {
 	}
 	restrictions := 0
 	for _, role := range c.roles {
-		add("roles/"+role.Name, document(policy.KindRole, role.Resource, role.comment))
+		add(importer.RolesFolder+role.Name, document(policy.KindRole, role.Resource, role.comment))
 		for _, restriction := range role.restrictions {
-			add("roles/"+role.Name, document(policy.KindRestriction, restriction.Resource, restriction.comment))
+			add(importer.RolesFolder+role.Name, document(policy.KindRestriction, restriction.Resource, restriction.comment))
 			restrictions++
 		}
 	}

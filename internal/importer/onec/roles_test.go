@@ -114,7 +114,7 @@ func TestRolesWithMissingOrDamagedFiles(t *testing.T) {
 	}
 	result.wantReported(undescribedRoles, "NoDescriptor")
 	result.wantReported(unreadableFiles, "Roles/CutShort/Ext/Rights.xml: XML syntax error", "Roles/Misspelt/Ext/Rights.xml: the element <restriction>",
-		"Roles/NotBoolean/", "Roles/TwoRoots/Ext/Rights.xml: line 5", "Roles/Windows1251/Ext/Rights.xml: line 5 is not UTF-8: the file looks like Windows-1251")
+		`Roles/NotBoolean/Ext/Rights.xml: line 4: "no" is neither true nor false`, "Roles/TwoRoots/Ext/Rights.xml: line 5", "Roles/Windows1251/Ext/Rights.xml: line 5 is not UTF-8: the file looks like Windows-1251")
 }
 
 // A role that the platform could have written lists the difference between a closed set of rights and its default.

@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"regexp"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -42,10 +43,14 @@ func readXML(path string, target any) error {
 	}
 	decoder := xml.NewDecoder(bytes.NewReader(text))
 	decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
-	if err = decoder.Decode(target); errors.Is(err, io.EOF) {
+	var notBoolean *strconv.NumError
+	switch err = decoder.Decode(target); {
+	case errors.Is(err, io.EOF):
 		return errors.New("the file holds no XML")
-	}
-	if err != nil {
+	case errors.As(err, &notBoolean):
+		line, _ := decoder.InputPos()
+		return fmt.Errorf("line %d: %.40q is neither true nor false", line, notBoolean.Num)
+	case err != nil:
 		return err
 	}
 	// A second root, as a bad merge leaves one, may hold what narrows the first.
