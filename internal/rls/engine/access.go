@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/rowgate/rowgate/internal/rls/bundle"
 	"github.com/rowgate/rowgate/internal/rls/ir"
@@ -24,7 +23,9 @@ type Target struct {
 	Module string
 }
 
-type planKey struct{ object, right, fields, module string }
+func (t *Target) equal(other *Target) bool {
+	return t.Object == other.Object && t.Right == other.Right && t.Module == other.Module && slices.Equal(t.Fields, other.Fields)
+}
 
 // Access is how one session may use one right on one object, with its parameters already bound.
 // It is safe for concurrent use.
@@ -77,14 +78,7 @@ func (s *Session) Access(ctx context.Context, target Target) (*Access, error) {
 func (a *Access) Entity() *schema.Entity { return a.object.Entity }
 
 func (p *planner) access(target Target) (*Access, *Error) {
-	key := planKey{target.Object, target.Right, strings.Join(target.Fields, "\x00"), target.Module}
-	if len(target.Fields) > 0 {
-		key.fields += "\x00"
-	}
-	p.mutex.Lock()
-	access := p.plans[key]
-	p.mutex.Unlock()
-	if access != nil {
+	if access := p.keptPlan(&target); access != nil {
 		return access, nil
 	}
 	access, err := p.newAccess(target)
@@ -93,11 +87,23 @@ func (p *planner) access(target Target) (*Access, *Error) {
 	}
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	if p.plans == nil || len(p.plans) >= maxPlans {
-		p.plans = map[planKey]*Access{}
+	if len(p.plans) >= maxPlans {
+		p.plans = nil
 	}
-	p.plans[key] = access
+	p.plans = append(p.plans, access)
 	return access, nil
+}
+
+// keptPlan searches a list, because most sessions last for one request and a map would cost more than their plan.
+func (s *Session) keptPlan(target *Target) *Access {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	for _, access := range s.plans {
+		if access.target.equal(target) {
+			return access
+		}
+	}
+	return nil
 }
 
 func (p *planner) newAccess(target Target) (*Access, *Error) {
@@ -179,6 +185,7 @@ func (p *planner) planWays(a *Access, used fieldUse) {
 			a.simple = a.simple && !t.program.NeedsRun() && len(uses.Tables)+len(uses.Stored) == 0 && len(uses.Record) <= 1
 			for _, read := range uses.Record {
 				a.simple = a.simple && read.Table.Section == nil
+				a.ownFields = slices.Grow(a.ownFields, len(read.Fields))
 				for _, field := range read.Fields {
 					a.ownFields = append(a.ownFields, field.Index)
 				}

@@ -31,7 +31,7 @@ type Session struct {
 
 	mutex   sync.Mutex
 	derived map[*schema.Parameter]*derivation
-	plans   map[planKey]*Access
+	plans   []*Access
 }
 
 type givenParameter struct {

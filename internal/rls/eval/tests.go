@@ -54,6 +54,9 @@ func (c *compiler) junction(args []*ir.Expr, decisive truth) testFunc {
 	for at, arg := range args {
 		operands[at] = c.test(arg)
 	}
+	if !c.needsRun {
+		operands = listsLast(args, operands)
+	}
 	return func(in env) truth {
 		result := isTrue - decisive
 		for _, operand := range operands {
@@ -66,6 +69,19 @@ func (c *compiler) junction(args []*ir.Expr, decisive truth) testFunc {
 		}
 		return result
 	}
+}
+
+// listsLast lets the plain comparisons settle a junction before a value is hashed. None of the operands may be able to fail.
+func listsLast(args []*ir.Expr, operands []testFunc) []testFunc {
+	var plain, lists []testFunc
+	for at, arg := range args {
+		if arg.Op == ir.InList {
+			lists = append(lists, operands[at])
+		} else {
+			plain = append(plain, operands[at])
+		}
+	}
+	return append(plain, lists...)
 }
 
 // direct is an operand that needs no call: a field of the record, a parameter or a constant.

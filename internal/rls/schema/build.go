@@ -122,7 +122,7 @@ func (b *builder) addParameters(resources []policy.Resource[spec.SessionParamete
 		if named && b.schema.parameters[key] == nil {
 			parameter.Index = len(b.schema.Parameters)
 			b.schema.Parameters = append(b.schema.Parameters, parameter)
-			b.schema.parameters[key] = parameter
+			b.schema.parameters[key], b.schema.parameters[parameter.Name] = parameter, parameter
 		}
 	}
 }

@@ -15,14 +15,19 @@ type Schema struct {
 	Parameters []*Parameter
 
 	entities   map[string]*Entity    // by EntityKey
-	parameters map[string]*Parameter // by folded name
+	parameters map[string]*Parameter // by folded name, and by exact name to spare most requests the folding
 }
 
 // Entity finds an entity by `Kind.Name`, with the kind in either language. It is nil if there is none.
 func (s *Schema) Entity(name string) *Entity { return s.entities[EntityKey(name)] }
 
 // Parameter finds a session parameter by name. It is nil if there is none.
-func (s *Schema) Parameter(name string) *Parameter { return s.parameters[names.Fold(name)] }
+func (s *Schema) Parameter(name string) *Parameter {
+	if parameter := s.parameters[name]; parameter != nil {
+		return parameter
+	}
+	return s.parameters[names.Fold(name)]
+}
 
 // EntityKey gives all spellings of one `Kind.Name` the same string.
 func EntityKey(name string) string {
