@@ -32,7 +32,7 @@ type backend interface {
 }
 
 // The message leaves the URL out, since it may hold a password.
-var errScheme = errors.New("the database URL must start with postgres:// or sqlite:")
+var errScheme = errors.New("the database URL must be postgres://... or sqlite:FILE")
 
 // Open prepares a pool for postgres://... or sqlite:FILE. It does not connect, so a database that is down is no error.
 func Open(ctx context.Context, url string) (*DB, error) {

@@ -80,10 +80,19 @@ func Documents(text []byte) ([]*yaml.Node, error) {
 		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 			return documents, nil
 		} else if err != nil {
-			return nil, errors.New(strings.TrimPrefix(err.Error(), "yaml: "))
+			return nil, errors.New(strings.TrimPrefix(err.Error(), "yaml: ") + noBreakSpaceHint(text))
 		}
 		if top := document.Content[0]; top.ShortTag() != "!!null" {
 			documents = append(documents, top)
 		}
 	}
+}
+
+// noBreakSpaceHint names a likely cause that nobody can see, in text pasted from a page or a chat.
+func noBreakSpaceHint(text []byte) string {
+	before, _, found := bytes.Cut(text, []byte("\u00a0"))
+	if !found {
+		return ""
+	}
+	return fmt.Sprintf(" (line %d has a no-break space, which YAML does not take for a space)", 1+bytes.Count(before, []byte("\n")))
 }

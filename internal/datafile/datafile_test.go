@@ -46,6 +46,7 @@ func TestBadFilesAreNamedWithTheLine(t *testing.T) {
 		{"data.json", "{\n\"a\": [1,]\n}", "data.json: line 2: invalid character ']'"},
 		{"data.json", "", "data.json: line 1: unexpected end"},
 		{"data.yaml", "a: 1\n b: 2", "data.yaml: line 2"},
+		{"data.yaml", "a: 1\nb:\u00a02\nc: 3", "line 2 has a no-break space"},
 		{"data.yaml", "a: 1\na: 2", `line 2: the key "a" is given twice`},
 		{"data.yaml", "a: 1\n---\nb: 2", "line 3: a data file holds one"},
 		{"data.yaml", "a: &x [*x]", "an alias names what holds it"},

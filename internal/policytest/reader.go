@@ -29,7 +29,7 @@ func hint(word string, known []string) string {
 	if len(known) == 0 {
 		return "there are none"
 	}
-	return "there are " + strings.Join(known, ", ")
+	return "known: " + strings.Join(known, ", ")
 }
 
 func resolved(node *yaml.Node) *yaml.Node {

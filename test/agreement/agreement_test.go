@@ -1,12 +1,14 @@
 package agreement
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/rowgate/rowgate/api/v1/spec"
+	"github.com/rowgate/rowgate/internal/rls/bundle"
 	"github.com/rowgate/rowgate/internal/rls/engine"
 	"github.com/rowgate/rowgate/internal/rls/record"
 	"github.com/rowgate/rowgate/internal/rls/schema"
@@ -42,7 +44,7 @@ func isDivisionByZero(e engine.Error) bool {
 func TestEveryWayFindsTheSameRecords(t *testing.T) {
 	forAll(t, func(t *testing.T, c *trial) (bool, error) {
 		entity := c.keyedEntity()
-		question := backends.Question{Entity: entity, Fields: c.readRoles(entity), Stored: c.world.data[entity], Tolerated: isDivisionByZero}
+		question := backends.Question{Entity: entity, Fields: c.readRoles(entity), Stored: c.data[entity], Tolerated: isDivisionByZero}
 		for _, restriction := range c.resources.Restrictions {
 			if err := printThenParse(restriction.Spec.Condition); err != nil {
 				return false, err
@@ -52,24 +54,33 @@ func TestEveryWayFindsTheSameRecords(t *testing.T) {
 		if err != nil {
 			return false, err
 		}
-		var want []string
-		for i, backend := range c.backends {
-			session, err := backend.Session(compiled, c.input)
-			if err != nil {
-				return false, err
-			}
-			for _, way := range backend.Ways() {
-				got, err := way.Visible(t.Context(), session, question)
-				if i == 0 {
-					want = got
-				}
-				if err != nil || !slices.Equal(got, want) {
-					return false, fmt.Errorf("%s: got %q, %v; in memory %q", way.Name, got, err, want)
-				}
+		want, err := c.visible(t.Context(), c.backends[0], compiled, question, nil)
+		for _, backend := range c.backends[1:] {
+			if err == nil {
+				_, err = c.visible(t.Context(), backend, compiled, question, want)
 			}
 		}
-		return len(want) > 0 && len(want) < len(question.Stored), nil
+		return len(want) > 0 && len(want) < len(question.Stored), err
 	})
+}
+
+// visible asks a back end in each of its ways. A database must find what was found in memory.
+func (c *trial) visible(ctx context.Context, backend *backends.Backend, compiled *bundle.Bundle, q backends.Question, inMemory []string) (got []string, err error) {
+	session, err := backend.Session(compiled, c.input)
+	if err != nil {
+		return nil, err
+	}
+	for i, way := range backend.Ways() {
+		if backend.DB != nil && !way.Filter && (c.number+i)%*sample != 0 {
+			continue
+		}
+		if got, err = way.Visible(ctx, session, q); err != nil {
+			return nil, fmt.Errorf("%s: %w", way.Name, err)
+		} else if backend.DB != nil && !slices.Equal(got, inMemory) {
+			return nil, fmt.Errorf("%s: got %q; in memory %q", way.Name, got, inMemory)
+		}
+	}
+	return got, nil
 }
 
 // In a write the record under test is not the stored one, so no filter can answer: checks are compared.
@@ -93,6 +104,9 @@ func TestWritesGetTheSameDecisions(t *testing.T) {
 			}
 			request.Related = backend.Related
 			decisions, err := session.Check(t.Context(), request)
+			if err != nil {
+				return false, fmt.Errorf("%s on %s: %w", right, backend.Name, err)
+			}
 			got := make([]bool, len(decisions))
 			for at, decision := range decisions {
 				got[at] = decision.Allowed
@@ -100,8 +114,8 @@ func TestWritesGetTheSameDecisions(t *testing.T) {
 			if i == 0 {
 				want = got
 			}
-			if err != nil || !slices.Equal(got, want) {
-				return false, fmt.Errorf("%s on %s: got %+v, %v; in memory %v", right, backend.Name, decisions, err, want)
+			if !slices.Equal(got, want) {
+				return false, fmt.Errorf("%s on %s: got %+v; in memory %v", right, backend.Name, decisions, want)
 			}
 		}
 		return slices.Contains(want, true) && slices.Contains(want, false), nil
@@ -110,7 +124,7 @@ func TestWritesGetTheSameDecisions(t *testing.T) {
 
 func (c *trial) writes(entity *schema.Entity, right string) []engine.Item {
 	var items []engine.Item
-	for _, stored := range c.world.data[entity] {
+	for _, stored := range c.data[entity] {
 		item := engine.Item{Record: record.AppendRecord(nil, entity, c.record(entity, stored.Values[entity.Ref.Index]))}
 		if right == "Update" {
 			item.Previous = record.AppendRecord(nil, entity, stored)

@@ -73,7 +73,7 @@ func fullyOrdered(query string) string {
 
 func (c *trial) readerAndAdministrator() (*bundle.Bundle, error) {
 	role := spec.Role{Name: reader, Grants: []spec.Grant{{Object: "*", Rights: []string{"Read"}}}}
-	for _, entity := range c.world.model.Entities {
+	for _, entity := range c.model.Entities {
 		if entity.Kind.Public || c.oneIn(4) {
 			continue
 		}
@@ -96,7 +96,7 @@ func (c *trial) withoutForbidden(ctx context.Context, compiled *bundle.Bundle) (
 		return nil, err
 	}
 	kept := record.Data{}
-	for entity, stored := range c.world.data {
+	for entity, stored := range c.data {
 		request := engine.CheckRequest{Target: engine.Target{Object: entity.Name, Right: "Read"}, Related: memory.Related}
 		for _, r := range stored {
 			request.Items = append(request.Items, engine.Item{Record: record.AppendRecord(nil, entity, r)})
@@ -111,7 +111,7 @@ func (c *trial) withoutForbidden(ctx context.Context, compiled *bundle.Bundle) (
 			}
 		}
 	}
-	return backends.SQLite(ctx, c.world.model, kept)
+	return backends.SQLite(ctx, c.model, kept)
 }
 
 const (

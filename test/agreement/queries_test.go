@@ -100,9 +100,10 @@ func (g *generator) virtualTable(register *schema.Entity) (source string, column
 		}
 	}
 	for _, field := range register.Fields {
-		if field.Role == schema.Dimension {
+		switch field.Role {
+		case schema.Dimension:
 			columns = append(columns, expr{field.Name, field.Type})
-		} else if field.Role == schema.Resource {
+		case schema.Resource:
 			columns = append(columns, expr{field.Name + g.word(suffixes...), field.Type})
 		}
 	}

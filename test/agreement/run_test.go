@@ -1,6 +1,6 @@
 // Package agreement holds the back ends to the same answers on generated conditions, queries and data.
 //
-//	go test ./test/agreement -cases 100000 -seed 7 -timeout 0 -v
+//	go test ./test/agreement -run EveryWay -cases 100000 -sample 3 -seed 7 -timeout 0 -v
 package agreement
 
 import (
@@ -25,10 +25,11 @@ import (
 )
 
 var (
-	cases = flag.Int("cases", 300, "how many cases each test generates")
-	first = flag.Int("first", 0, "the number of the first case, to repeat one or to split a run")
-	seed  = flag.Uint64("seed", 1, "the seed that, with its number, decides a case")
-	shown = flag.Int("shown", 5, "how many disagreements to show, the shortest first")
+	cases  = flag.Int("cases", 300, "how many cases each test generates")
+	first  = flag.Int("first", 0, "the number of the first case, to repeat one or to split a run")
+	seed   = flag.Uint64("seed", 1, "the seed that, with its number, decides a case")
+	sample = flag.Int("sample", 1, "try database checks and SELECT ALLOWED on one case in this many; filters are tried on all")
+	shown  = flag.Int("shown", 5, "how many disagreements to show, the shortest first")
 )
 
 const (
@@ -170,5 +171,5 @@ func (c *trial) compile() (*bundle.Bundle, error) {
 }
 
 func (c *trial) keyedEntity() *schema.Entity {
-	return c.world.model.Entity(c.word("Document.Sale", "Document.Sale", "Catalog.Firms", "Catalog.Users", "Catalog.Goods"))
+	return c.model.Entity(c.word("Document.Sale", "Document.Sale", "Catalog.Firms", "Catalog.Users", "Catalog.Goods"))
 }
