@@ -32,10 +32,10 @@ func TestBrowserBuildsTwoTableRestriction(t *testing.T) {
 	p.click("confirm", "object:Sales:Document.Invoice", "right:View", "new-restriction")
 	p.equal(p.texts("[role=tab]"), "Tables and fields | Conditions")
 
-	p.click("join:InformationRegister.Staff", "unfold:field:Invoice.Items", "unfold:field:Invoice.Customer")
+	p.click("join:InformationRegister.Staff", "unfold:field0:Customer")
 	p.equal(p.texts("[role=tab]"), "Tables and fields | Links1 | Conditions")
 	p.photograph("constructor-tables")
-	p.click("field:Staff.Person")
+	p.click("field1:Person")
 	p.equal(p.texts("mark"), "?")
 	p.choose("where.0:value", "CurrentUser")
 	p.click("where:add-group", "where.1.0:field:pick", "unfold:pick:Invoice.Items", "pick:Invoice.Items.Quantity")
@@ -92,7 +92,7 @@ func TestBrowserTabsFollowText(t *testing.T) {
 	p.enter("search", "accountant invoice")
 	p.equal(p.texts("td strong"), "billed-credit-limits | firm-invoices")
 	p.click("open:firm-invoices")
-	p.contains(p.texts(".constructor"), "Free-text condition", `#ByFirm("Firm")`)
+	p.contains(p.texts(".constructor"), "Free-text condition", "#ByFirm(Field)", "WHERE #Field IN (&MyFirms)")
 
 	p.enter("condition", "// 😀 note\nГДЕ Итог > 1 ИЛИ Totl > 5")
 	p.equal(p.texts("mark"), "Итог | Totl")
@@ -111,6 +111,11 @@ func TestBrowserTabsFollowText(t *testing.T) {
 
 	p.click("nav:roles", "nav:restrictions", "open:firm-invoices")
 	p.equal(p.value("condition"), rebuilt)
+	p.click("tab:tables")
+	p.enter("alias:1", "Buyer")
+	p.click("field1:CreditLimit")
+	p.enter("where.2:value", "-1.5")
+	p.contains(p.value("condition"), "AS Buyer\n  ON Buyer.Ref = T.Customer\nWHERE Buyer.Manager", "AND Buyer.CreditLimit = -1.5")
 	p.click("Fields:true", "covers:Total", "covers:Items.Price", "theme")
 	p.photograph("constructor-dark")
 	p.click("apply", "attach", "role:administrator", "role:manager")
@@ -180,4 +185,44 @@ spec: {object: Catalog.Odd, condition: 'WHERE Description = "`+markup+`"'}
 		p.contains(p.texts("body"), markup)
 		p.equal(p.evaluate("String(document.getElementById('markup'))"), "null")
 	}
+}
+
+func TestBrowserEmptyAndBrokenPolicies(t *testing.T) {
+	s := &site{T: t, folder: t.TempDir()}
+	s.write("policy.yaml", "")
+	s.serve(Files([]string{s.folder}, nil), nil)
+	p := s.browse("roles")
+	for _, step := range [][2]string{
+		{"nav:restrictions", "No restrictions yet"}, {"new-restriction", "Choose the object"}, {"nav:try", "No tables"},
+		{"nav:changes", "No unsaved edits"}, {"nav:roles", "No roles yet"},
+	} {
+		p.click(step[0])
+		p.contains(p.texts(".empty"), step[1])
+	}
+	p.photograph("empty")
+
+	p.write("policy.yaml", `apiVersion: access.rowgate.io/v1
+kind: Entity
+metadata: {name: firms}
+spec: {name: Catalog.Firms}
+---
+apiVersion: access.rowgate.io/v1
+kind: Role
+metadata: {name: clerk}
+spec: {grants: [{object: Catalog.Firms, rights: [Read], restrictions: [gone]}]}
+`)
+	p.click("reload")
+	p.contains(p.texts("main"), "Restriction gone does not exist", "Missing")
+	p.equal(p.heldRights(), "")
+	p.photograph("broken")
+	p.click("detach:gone", "confirm")
+	p.equal(p.heldRights(), "Read")
+	p.click("nav:try", "session-role:clerk")
+	p.contains(p.texts("main"), "No data to try", "every record")
+
+	p.write("other.yaml", "kind: [")
+	p.click("reload", "nav:changes")
+	p.contains(p.texts("main"), "other.yaml:", "cannot be parsed")
+	p.click("save")
+	p.contains(p.texts("#toasts"), "nothing was saved")
 }

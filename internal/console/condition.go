@@ -42,7 +42,7 @@ func (d *draft) condition(_ context.Context, request conditionRequest) (conditio
 		if found.Code == policy.CodeUnusedRestriction {
 			continue
 		}
-		if request.Model != nil && found.Code == syntax.CodeCharacter && strings.HasSuffix(found.Message, builder.Unfinished) {
+		if request.Model != nil && found.Code == syntax.CodeCharacter && strings.HasSuffix(found.Message, syntax.Quote(builder.Unfinished)) {
 			found.Message = "a row in the tabs is not filled in yet"
 		}
 		view.Problems = append(view.Problems, problemOf(found))

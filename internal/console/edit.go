@@ -9,6 +9,7 @@ import (
 
 	"github.com/rowgate/rowgate/api/v1/spec"
 	"github.com/rowgate/rowgate/internal/console/rewrite"
+	"github.com/rowgate/rowgate/internal/console/roleedit"
 	"github.com/rowgate/rowgate/internal/manifest"
 	"github.com/rowgate/rowgate/internal/rls/policy"
 )
@@ -134,17 +135,13 @@ type settingsRequest struct {
 	IndependentChildRights bool   `json:"independentChildRights"`
 }
 
-func attributesByDefault(role spec.Role) bool {
-	return role.AttributesByDefault == nil || *role.AttributesByDefault
-}
-
 func (d *draft) settings(_ context.Context, request settingsRequest) (outcome, error) {
 	role, err := d.roleSpec(request.Role)
 	if err != nil {
 		return outcome{}, err
 	}
 	role.IndependentChildRights = request.IndependentChildRights
-	if attributesByDefault(role) != request.AttributesByDefault {
+	if roleedit.AttributesByDefault(role) != request.AttributesByDefault {
 		role.AttributesByDefault = &request.AttributesByDefault
 	}
 	next, err := d.changeRole(request.Role, role)

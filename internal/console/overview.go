@@ -78,7 +78,7 @@ func (d *draft) overview(context.Context, none) (overview, error) {
 	for _, role := range d.policy.Roles {
 		view.Roles = append(view.Roles, roleSummary{
 			Name: role.Name, Title: cmp.Or(role.Spec.Name, role.Name), Edited: d.editOf(policy.ID{Kind: policy.KindRole, Name: role.Name}) >= 0,
-			AttributesByDefault: attributesByDefault(role.Spec), IndependentChildRights: role.Spec.IndependentChildRights,
+			AttributesByDefault: roleedit.AttributesByDefault(role.Spec), IndependentChildRights: role.Spec.IndependentChildRights,
 		})
 		for _, grant := range role.Spec.Grants {
 			for _, name := range grant.Restrictions {

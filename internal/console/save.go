@@ -94,6 +94,12 @@ func (c *Console) save(d *draft, ctx context.Context, _ none) (outcome, error) {
 	if !c.source.writable {
 		return outcome{}, errors.New("the console does not write to " + c.source.label + "; copy or download the YAML")
 	}
+	for _, found := range manifest.Errors(d.set.Diagnostics(d.saved.compiled())) {
+		// With a file unread, the access diff says nothing about the policy that it belongs to.
+		if found.Kind == "" {
+			return outcome{}, fmt.Errorf("nothing was saved: mend %s first: %s", found.At, found.Message)
+		}
+	}
 	var changes []rewrite.Change
 	for _, e := range d.edits {
 		if d.isStale(e) {

@@ -2,6 +2,7 @@ package console
 
 import (
 	"context"
+	"fmt"
 	"strings"
 
 	"github.com/rowgate/rowgate/internal/rls/names"
@@ -16,9 +17,18 @@ type schemaView struct {
 	Entities   []entityView    `json:"entities"`
 	Types      []typeView      `json:"types"`
 	Parameters []parameterView `json:"parameters"`
+	Templates  []templateView  `json:"templates"`
 	Reserved   []string        `json:"reserved"`
 
 	entityIndex, typeIndex map[string]int
+}
+
+type templateView struct {
+	Resource   string   `json:"resource"`
+	Name       string   `json:"name"`
+	Parameters []string `json:"parameters"`
+	// Start is the beginning of the body, which may run to a megabyte.
+	Start string `json:"start"`
 }
 
 type tableView struct {
@@ -69,7 +79,7 @@ type parameterView struct {
 func (d *draft) schema(context.Context, none) (*schemaView, error) {
 	model := d.saved.compiled().Bundle.Schema()
 	view := &schemaView{
-		Entities: []entityView{}, Types: []typeView{}, Parameters: []parameterView{}, Reserved: syntax.ReservedWords(),
+		Entities: []entityView{}, Types: []typeView{}, Parameters: []parameterView{}, Templates: []templateView{}, Reserved: syntax.ReservedWords(),
 		entityIndex: map[string]int{}, typeIndex: map[string]int{},
 	}
 	for i, entity := range model.Entities {
@@ -86,6 +96,13 @@ func (d *draft) schema(context.Context, none) (*schemaView, error) {
 			shown.Fallback = "default"
 		}
 		view.Parameters = append(view.Parameters, shown)
+	}
+	for _, template := range d.policy.Templates {
+		start := fmt.Sprintf("%.2000s", template.Spec.Body)
+		if len(start) < len(template.Spec.Body) {
+			start += "..."
+		}
+		view.Templates = append(view.Templates, templateView{template.Name, template.Spec.Name, list(template.Spec.Parameters), start})
 	}
 	return view, nil
 }
@@ -122,6 +139,11 @@ func (v *schemaView) fields(table *schema.Table) []fieldView {
 		view.Barred = limit != rights.AnyField && (field.Role != schema.Dimension || limit == rights.BalanceDimensions && !field.Balance)
 		if standard := names.Standard(field.Name); standard != "" {
 			view.Spellings = []string{standard, names.StandardRussian(field.Name)}
+		}
+		// Nobody wrote these two names, so they follow the Entity's language.
+		implicit := field == table.Ref || table.Section != nil && field == table.Section.LineNumber
+		if implicit && strings.HasPrefix(names.Fold(table.Name), names.Fold(table.Entity.Kind.Russian)) {
+			view.Name = names.StandardRussian(field.Name)
 		}
 		views = append(views, view)
 	}

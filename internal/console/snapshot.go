@@ -78,9 +78,14 @@ func (c *Console) load(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	s := &snapshot{source: c.source, files: files, revision: revisionOf(files), set: manifest.Parse(files...), cache: &c.cache}
-	s.specs, s.viewer = rewrite.Specs(s.set.Policy), sync.OnceValues(s.newViewer)
-	s.saved = s.newDraft(s.set.Policy, nil, "")
+	s := &snapshot{source: c.source, files: files, revision: revisionOf(files), cache: &c.cache}
+	s.viewer = sync.OnceValues(s.newViewer)
+	if old := c.snapshot; old != nil && old.revision == s.revision {
+		s.set, s.specs, s.saved = old.set, old.specs, &draft{snapshot: s, policy: old.set.Policy, compiled: old.saved.compiled}
+	} else {
+		s.set = manifest.Parse(files...)
+		s.specs, s.saved = rewrite.Specs(s.set.Policy), s.newDraft(s.set.Policy, nil, "")
+	}
 	if model := s.saved.compiled().Bundle.Schema(); c.openData != nil {
 		if s.db, err = c.openData(ctx, model); err != nil {
 			return errors.Join(err, manifest.Err(s.set.Diagnostics(s.saved.compiled())))

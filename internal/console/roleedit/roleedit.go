@@ -97,15 +97,16 @@ func (e *Editor) Barred(object bundle.Object) rights.Set {
 func (e *Editor) inherited(object bundle.Object) rights.Set {
 	granted := broadRights(e.grants, object)
 	if object.Kind.Attribute {
-		if granted = (rights.Set{}); e.attributesByDefault() {
+		if granted = (rights.Set{}); AttributesByDefault(e.role) {
 			granted = rights.Every()
 		}
 	}
 	return object.Kind.CloseGrant(granted).Minus(e.Barred(object))
 }
 
-func (e *Editor) attributesByDefault() bool {
-	return e.role.AttributesByDefault == nil || *e.role.AttributesByDefault
+// AttributesByDefault returns the flag of that name, or its default.
+func AttributesByDefault(role spec.Role) bool {
+	return role.AttributesByDefault == nil || *role.AttributesByDefault
 }
 
 // Set makes the role hold just the wanted rights on an object. They must be closed, and none of them barred.

@@ -228,7 +228,7 @@ func TestVariants(t *testing.T) {
 func TestRelocate(t *testing.T) {
 	for _, c := range []struct{ text, at, message string }{
 		{"// note\nWHERE #Own(\"a\") AND = 1", "=", "expected an expression, found ="},
-		{`#Echo("a = ""x"" AND b ! c")`, "!", "unexpected character ! in `a = \"x\" AND b ! c`"},
+		{`#Echo("a = ""x"" AND b ! c")`, "!", "unexpected character \"!\" in `a = \"x\" AND b ! c`"},
 		{"  #Guarded", "#Guarded", "in template Guarded, line 2, column 10: expected an operator or the end of the text, found this in `Update this, please.`"},
 		{"#If NOT &A #Then #ElseIf &Gone #Then #EndIf", "&Gone", "there is no session parameter Gone"},
 		{"#If &A #Then WHERE a #If &Me = Value(Catalog.X.Y) #Then #EndIf #EndIf", "Value(Catalog.X.Y)", "there is no Entity Catalog.X"},

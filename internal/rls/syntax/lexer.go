@@ -237,6 +237,11 @@ func (l *lexer) symbol(rest string, r rune, size int) {
 	case r == '#':
 		length := 1 + NameLength(rest[1:])
 		l.refuse(length, CodeSyntax, "unexpected "+clip(rest[:length])+": only a restriction or a template may use #, before a template's name or a directive")
+	case r == ':':
+		// Templates raise errors with prose such as "Error: update the template". One message a line is enough.
+		line, _, _ := strings.Cut(rest, "\n")
+		l.refuse(1, CodeCharacter, describeCharacter(r, size))
+		l.offset += len(line) - 1
 	default:
 		l.refuse(size, CodeCharacter, describeCharacter(r, size))
 	}
@@ -255,6 +260,6 @@ func describeCharacter(r rune, size int) string {
 	case !unicode.IsPrint(r):
 		return fmt.Sprintf("invisible character %U; delete it", r)
 	default:
-		return fmt.Sprintf("unexpected character %c", r)
+		return fmt.Sprintf(`unexpected character "%c"`, r)
 	}
 }

@@ -31,11 +31,12 @@ function save({ newErrors }) {
 function review({ resources, yaml, diff, summary, widens }) {
   if (!resources.length) return h('.card', empty('No unsaved edits', 'Edits to roles and restrictions collect here, as YAML beside what they do to access.'));
   const exports = [copyButton(() => yaml), h('button.quiet', { onclick: () => download('rowgate-changes.yaml', yaml) }, 'Download')];
-  const verdict = widens ? badge('warn', 'May widen access') : badge('good', 'Adds no access');
+  const verdict = badge(widens ? 'warn' : 'good', summary.replace(/\.$/, ''));
   return [
     h('.card', table('', ['Resource', 'Edit', 'File', ''], resources.map(resourceRow))),
     h('.split', card('YAML', exports, h('pre.body', { key: 'yaml' }, yaml)),
-      card('What it does to access', verdict, h('.body.stack', { key: 'diff' }, h('p', summary), [...Map.groupBy(diff, (item) => item.subject)].map(subjectChanges)))),
+      card('What it does to access', verdict, h('.body.stack', { key: 'diff' }, !diff.length && h('p.muted', 'Every session reaches the same records as before.'),
+        [...Map.groupBy(diff, (item) => item.subject)].map(subjectChanges)))),
   ];
 }
 

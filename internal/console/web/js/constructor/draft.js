@@ -15,6 +15,8 @@ const normal = ({ object, condition, rights = [], fields = [] }) => JSON.stringi
 
 export const isDirty = (draft) => normal(draft.spec) !== draft.applied;
 
+export const isOutdated = (draft) => !draft.isNew && normal(restrictionNamed(draft.name)?.spec ?? {}) !== draft.applied;
+
 /** Returns nothing if there is no restriction of that name. */
 export function openDraft({ name = '', object = '', role = '' }) {
   const key = JSON.stringify([name, object, role]);

@@ -2,6 +2,8 @@
 import { entityNamed, follow, isSection, lastName, membersOf, overlap, sameName, tableNamed, targetsOf, typeOf } from '../schema.js';
 import { store } from '../store.js';
 
+const longestAlias = 14;
+
 export const newGroup = (or, ...items) => ({ kind: 'group', or, items });
 export const emptyModel = (object) => ({ alias: freeAlias(object, object, []), tables: [], where: newGroup(false) });
 
@@ -15,8 +17,10 @@ export const qualified = (alias, path) => (alias ? `${alias}.${path}` : path);
 
 function freeAlias(name, object, taken) {
   const used = [...taken, ...membersOf(entityNamed(object) ?? { fields: [] }).map((member) => member.name), ...store.schema.reserved];
-  let alias = lastName(name);
-  for (let n = 1; used.some((other) => sameName(other, alias)); n++) alias = lastName(name) + n;
+  const initials = lastName(name).replace(/\P{Lu}/gu, '');
+  const stem = lastName(name).length > longestAlias && initials ? initials : lastName(name);
+  let alias = stem;
+  for (let n = 1; used.some((other) => sameName(other, alias)); n++) alias = stem + n;
   return alias;
 }
 

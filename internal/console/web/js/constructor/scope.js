@@ -26,7 +26,7 @@ export function scopeEditor(draft, changed) {
     changed();
   };
   return [
-    h('.row.wrap.fields', rights),
+    h('.row.wrap.fields', { role: 'group', 'aria-label': 'Rights' }, rights),
     entity.perField && chosen.some(({ name }) => name === 'Read') && [
       h('.row', h('span.muted.small', 'Read covers'),
         segments('Fields', [[false, 'Other fields'], [true, 'Chosen fields']], byField, (wanted) => wanted !== byField && setByField(wanted))),

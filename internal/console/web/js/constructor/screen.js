@@ -8,11 +8,12 @@ import { entityNamed } from '../schema.js';
 import { change, latest, restrictionNamed, roleTitle, store, subscribe } from '../store.js';
 import { badge, card, confirmThen, empty, field, notice, segments, suggesting, tabs, toast, toneOf } from '../widgets.js';
 import { conditionsTab } from './conditions.js';
-import { closeDraft, isDirty, languageOf, obstacle, openDraft } from './draft.js';
+import { closeDraft, isDirty, isOutdated, languageOf, obstacle, openDraft } from './draft.js';
 import { linksTab } from './links.js';
 import { emptyModel, newTest, testsIn } from './model.js';
 import { scopeEditor } from './scope.js';
 import { tablesTab } from './tables.js';
+import { wholeText } from './whole.js';
 
 const typingPause = 120;
 
@@ -22,10 +23,15 @@ export function showConstructor(page, parameters, signal) {
     fill(page, h('.card', empty(`There is no restriction ${parameters.name}`, 'It may have been deleted.', h('a', { href: link('restrictions') }, 'All restrictions'))));
     return;
   }
-  const screen = new Constructor(draft, () => showConstructor(page, parameters, signal));
+  const replaced = new AbortController();
+  const reopen = () => {
+    replaced.abort();
+    showConstructor(page, parameters, signal);
+  };
+  const screen = new Constructor(draft, reopen);
   fill(page, screen.layout());
   screen.drawAll();
-  subscribe(() => screen.drawUsers(), signal);
+  subscribe(() => (isOutdated(draft) && !isDirty(draft) ? reopen() : screen.drawUsers()), AbortSignal.any([signal, replaced.signal]));
   screen.sync(Boolean(draft.fromTabs));
 }
 
@@ -34,7 +40,7 @@ class Constructor {
   verdict = h('.stack.tight', { role: 'status', key: 'verdict' });
   languages = h('div');
   scope = h('.body.stack.tight');
-  users = h('div');
+  users = h('.stack');
   buttons = h('.row');
 
   constructor(draft, reopen) {
@@ -74,7 +80,7 @@ class Constructor {
     draft.spec.object = object.trim();
     if (!draft.spec.condition) Object.assign(draft, { model: emptyModel(draft.spec.object), language: languageOf(draft.spec) });
     this.drawAll();
-    this.sync(false);
+    this.sync(Boolean(draft.fromTabs));
   }
 
   addCondition(path) {
@@ -158,7 +164,8 @@ class Constructor {
       closeDraft(this.draft);
       location.hash = link('restrictions');
     });
-    return fill(this.users, card('Roles', add, h('.body', applied.roles.length
+    const outdated = isOutdated(this.draft) && notice('warn', 'The restriction has changed since you opened it. Apply replaces that version, and Revert shows it.');
+    return fill(this.users, outdated, card('Roles', add, h('.body', applied.roles.length
       ? roleLinks(applied.roles, applied.object)
       : h('.row', h('span.muted.grow', 'No role names it, so it restricts nobody.'), h('button.quiet', { key: 'delete', onclick: remove }, 'Delete')))));
   }
@@ -182,10 +189,4 @@ class Constructor {
     if (isNew) location.hash = role ? link('roles', { role, object: spec.object }) : link('constructor', { name });
     else this.reopen();
   }
-}
-
-function wholeText({ model, spec }) {
-  const reason = model.whole === 'preprocessor' ? 'It uses templates or #If, which the tabs cannot express.' : 'The tabs come back when it can be read.';
-  return [h('header', h('h2', 'Free-text condition')),
-    h('.body.stack', notice('info', `The whole condition stays as you wrote it. ${reason} Edit it on the right.`), h('pre.code', spec.condition))];
 }

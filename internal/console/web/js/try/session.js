@@ -26,7 +26,7 @@ function valueOf(parameter, text) {
 }
 
 export function sessionCard(onChange) {
-  const roleRow = ({ name, title }) => checkbox(title, { key: `session-role:${name}`, checked: roles.has(name) }, (checked) => {
+  const roleRow = ({ name, title }) => checkbox(h('span.clip', { title }, title), { key: `session-role:${name}`, checked: roles.has(name) }, (checked) => {
     if (checked) roles.add(name);
     else roles.delete(name);
     onChange();
@@ -34,7 +34,7 @@ export function sessionCard(onChange) {
   return card('Session', null, h('.body.stack',
     searchable('Roles', store.overview.roles, roleRow, h('.role-list.scroll')),
     store.schema.parameters.length > 0 && [
-      searchable('Parameters', store.schema.parameters, (parameter) => parameterInput(parameter, onChange), h('.stack.tight')),
+      searchable('Parameters', store.schema.parameters, (parameter) => parameterInput(parameter, onChange), h('.parameter-list.scroll.stack.tight')),
       h('p.muted.small', 'A blank leaves a parameter unset. Put commas between the items of a list. JSON works too: "", [], {"type": …}.'),
     ]));
 }
@@ -57,6 +57,6 @@ function parameterInput(parameter, onChange) {
   const known = () => (choices ??= target && !type.composite && store.overview.source.data
     ? ask('choices', { object: target.name }).then((answer) => answer.choices, () => [])
     : []);
-  return field([name, h('span.muted', ` · ${list ? 'list of ' : ''}${type.text}`)],
+  return field(h('.clip', { title: `${name}: ${type.text}` }, name, h('span.muted', ` ${list ? 'list of ' : ''}${type.text}`)),
     suggesting({ ...attributes, placeholder: unset, oninput: (event) => set(event.target.value) }, known));
 }
