@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -32,7 +33,7 @@ The exit status is 0 if all is allowed and 1 if anything is denied.`,
 
   rowgate check --policy config/samples --data config/samples/data.json \
     --role Manager --param CurrentUser=boris --object Document.Invoice --key inv-1 --explain`,
-		Args: cobra.NoArgs,
+		Args: c.policy.morePaths,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return c.ask(cmd, func(session *engine.Session) error { return c.run(cmd, session) })
 		},
@@ -111,6 +112,12 @@ func (c *checkCommand) printText(cmd *cobra.Command, decisions []engine.Decision
 		if decision.Allowed {
 			line = "allowed"
 		}
+		// Most summaries start with the verdict.
+		if explained := protocol.Describe(decision.Explanation); strings.HasPrefix(explained, line) {
+			line = explained
+		} else if explained != "" {
+			line += "\n" + explained
+		}
 		if batch && c.keys != nil {
 			line = c.keys[i] + ": " + line
 		} else if batch {
@@ -119,7 +126,7 @@ func (c *checkCommand) printText(cmd *cobra.Command, decisions []engine.Decision
 		if _, err := fmt.Fprintln(cmd.OutOrStdout(), line); err != nil {
 			return err
 		}
-		printReasons(cmd, decision.Errors, decision.Explanation)
+		printReasons(cmd, decision.Errors, nil)
 	}
 	return nil
 }

@@ -21,7 +21,7 @@ func newFilterCommand() *cobra.Command {
 Its arguments follow as SQL comments.`,
 		Example: `  rowgate filter --policy config/samples --role Manager --param CurrentUser=anna \
     --object Document.Invoice --alias i`,
-		Args: cobra.NoArgs,
+		Args: q.policy.morePaths,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if q.request.FirstPlaceholder < 1 {
 				return errors.New("--first-placeholder must be at least 1")

@@ -27,6 +27,15 @@ func (f *policyFlags) register(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.bundleFile, "bundle", "", "a compiled bundle `file`, in place of --policy")
 }
 
+// morePaths is a command's Args. It takes what a shell makes of --policy *.yaml.
+func (f *policyFlags) morePaths(cmd *cobra.Command, args []string) error {
+	if len(args) > 0 && len(f.paths) == 0 {
+		return fmt.Errorf("unexpected argument %q; name a policy with --policy\nSee '%s --help'", args[0], cmd.CommandPath())
+	}
+	f.paths = append(f.paths, args...)
+	return nil
+}
+
 // load compiles as the operator would: resources with errors deny, and are named on standard error.
 func (f *policyFlags) load(cmd *cobra.Command) (*bundle.Bundle, error) {
 	if (len(f.paths) == 0) == (f.bundleFile == "") {

@@ -29,7 +29,7 @@ func (q *question) register(cmd *cobra.Command) {
 	q.database.register(cmd)
 	q.limits.register(cmd)
 	cmd.Flags().BoolVar(&q.request.Explain, "explain", false, "say which roles and restrictions decided")
-	q.format = addFormatChoice(cmd, "text", "json")
+	q.format = addChoice(cmd, "format", "how to write the result", "text", "json")
 }
 
 func (q *question) registerTarget(cmd *cobra.Command) {

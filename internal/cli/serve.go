@@ -41,7 +41,7 @@ The log goes to standard error and the decision log to standard output, both as 
 		Example: `  rowgate serve --policy config/samples --data config/samples/data.json
   rowgate serve --namespace shop --database-file /etc/database/url --ops-listen :8182
   rowgate serve --bundle /etc/rowgate/bundle --listen unix:/run/rowgate/rowgate.sock`,
-		Args: cobra.NoArgs,
+		Args: c.policy.morePaths,
 		RunE: func(cmd *cobra.Command, _ []string) error { return c.run(cmd) },
 	}
 	flags := cmd.Flags()

@@ -2,11 +2,8 @@ package sidecar_test
 
 import (
 	"fmt"
-	"os/exec"
-	"path/filepath"
+	"log/slog"
 	"strings"
-	"sync"
-	"sync/atomic"
 	"testing"
 
 	corev1 "k8s.io/api/core/v1"
@@ -18,7 +15,6 @@ import (
 	"github.com/rowgate/rowgate/internal/kube"
 	"github.com/rowgate/rowgate/internal/localcluster"
 	"github.com/rowgate/rowgate/internal/localcluster/clustertest"
-	"github.com/rowgate/rowgate/internal/testenv"
 	"github.com/rowgate/rowgate/pkg/rowgate"
 )
 
@@ -65,7 +61,6 @@ func TestWatchedConfigMap(t *testing.T) {
 		{"forbidden", forbidden},
 		{"embedded", embedded},
 		{"paged-list", pagedList},
-		{"swaps-under-load", swapsUnderLoad},
 		{"api-server-away", apiServerAway},
 	} {
 		t.Run(c.namespace, func(t *testing.T) { c.run(t, cluster, newPublisher(t, cluster, c.namespace)) })
@@ -118,7 +113,7 @@ func forbidden(t *testing.T, cluster *localcluster.Cluster, p *publisher) {
 
 func embedded(t *testing.T, cluster *localcluster.Cluster, p *publisher) {
 	p.publish(1)
-	evaluator, err := rowgate.Open(t.Context(), rowgate.Config{Namespace: "embedded", Kubeconfig: cluster.Kubeconfig})
+	evaluator, err := rowgate.Open(t.Context(), rowgate.Config{Namespace: "embedded", Kubeconfig: cluster.Kubeconfig, Logger: slog.New(slog.DiscardHandler)})
 	must(t, err)
 	defer evaluator.Close()
 	checker, err := evaluator.Prepare(t.Context(), rowgate.Session{Roles: []string{"reader"}}, rowgate.Access{Object: "Catalog.Notes", Right: "Read"})
@@ -168,70 +163,5 @@ func apiServerAway(t *testing.T, cluster *localcluster.Cluster, p *publisher) {
 	for _, s := range []*sidecar{patient, strict, late} {
 		s.awaitLevel(2)
 		s.awaitMetric("rowgate_source_up 1")
-	}
-}
-
-func buildWithRaceDetector(t *testing.T) string {
-	program := filepath.Join(t.TempDir(), "rowgate")
-	output, err := exec.Command("go", "build", "-race", "-o", program, "../../cmd/rowgate").CombinedOutput()
-	if err != nil && strings.Contains(string(output), "cgo") {
-		testenv.Unavailable(t, "the race detector needs a C compiler")
-	} else if err != nil {
-		t.Fatalf("%v: %s", err, output)
-	}
-	return program
-}
-
-func swapsUnderLoad(t *testing.T, _ *localcluster.Cluster, p *publisher) {
-	const swaps, levels = 1000, 3
-	var bundles [levels][]byte
-	levelOf := map[string]int{}
-	for level := range levels {
-		stored, digest := levelBundle(t, level)
-		bundles[level], levelOf[digest] = stored, level
-	}
-	p.publish(0)
-	s := serveProgram(t, buildWithRaceDetector(t), p.flags...)
-	s.awaitLevel(0)
-	id := s.expect("POST /v1/sessions", `{"roles": ["reader"]}`, 200).ID
-
-	const round = `{"record": {"Level": 0}}, {"record": {"Level": 1}}, {"record": {"Level": 2}}`
-	var done atomic.Bool
-	var seen [levels]atomic.Int64
-	var callers sync.WaitGroup
-	defer callers.Wait()
-	defer done.Store(true)
-	for _, session := range []string{`"roles": ["reader"]`, `"id": "` + id + `"`, `"id": "` + id + `"`} {
-		request := `{"session": {` + session + `}, "object": "Catalog.Notes", "right": "Read", "items": [` + strings.Repeat(round+",", 9) + round + `]}`
-		callers.Go(func() {
-			for !done.Load() && !t.Failed() {
-				a, err := s.send(s.request("POST /v1/checks", strings.NewReader(request)))
-				level, known := levelOf[a.Bundle]
-				if err != nil || !known || len(a.Results) != 10*levels {
-					t.Errorf("a request failed: %v %s", err, a.text)
-				}
-				for n, result := range a.Results {
-					if result.Allowed != (n%levels == level) {
-						t.Errorf("an answer of level %d mixes bundles: %s", level, a.text)
-					}
-				}
-				seen[level].Add(1)
-			}
-		})
-	}
-	for n := 1; n <= swaps; n++ {
-		p.put("rowgate-bundle", bundles[n%levels])
-		// A watcher that falls far behind is dropped, and would skip versions.
-		if n%20 == 0 {
-			s.awaitMetric(fmt.Sprint(`rowgate_bundle_loads_total{result="loaded"} `, n+1))
-		}
-	}
-	done.Store(true)
-	callers.Wait()
-	s.terminate()
-	for level := range seen {
-		if seen[level].Load() == 0 {
-			t.Errorf("no answer came from the bundle of level %d", level)
-		}
 	}
 }

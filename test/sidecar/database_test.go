@@ -61,9 +61,7 @@ func TestDatabaseSlow(t *testing.T) {
 	s := serve(t, "--policy", samples, "--database", database, "--query-timeout", "2s")
 	s.awaitLog("other processes can read a password")
 	lock := lockInvoices(t, database)
-	if a := s.call("POST /v1/query", body(anna, listInvoices)); a.status == 200 || !strings.Contains(a.Error.Message, "2s") {
-		t.Errorf("a query past its time gave %d %s", a.status, a.text)
-	}
+	s.expect("POST /v1/query", body(anna, listInvoices), 503, "DatabaseUnavailable", "within 2s")
 	s.expect("POST /v1/check", body(anna, readCustomer, `"key": "cafe"`), 200, `"allowed":true`)
 	must(t, lock.Rollback(t.Context()))
 	s.expect("POST /v1/query", body(anna, listInvoices), 200, `[["inv-1"],["inv-2"]]`)

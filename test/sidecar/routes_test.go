@@ -146,12 +146,9 @@ func TestLimits(t *testing.T) {
 		t.Errorf("status %d", response.StatusCode)
 	}
 
+	s.expect("POST /v1/query", body(anna, listInvoices), 413, "TooLarge", "more than 1 row")
 	deep := strings.Repeat("(", 5000) + "1" + strings.Repeat(")", 5000)
-	for _, refused := range []string{listInvoices, `"query": "SELECT ` + deep + `"`} {
-		if a := s.call("POST /v1/query", body(anna, refused)); a.Error.Code != "TooLarge" && a.Error.Code != "InvalidQuery" {
-			t.Errorf("%.60s gave %.200s", refused, a.text)
-		}
-	}
+	s.expect("POST /v1/query", body(anna, `"query": "SELECT `+deep+`"`), 400, "InvalidQuery", "200")
 	s.expect("POST /v1/check", body(anna, readCustomer, `"record": {"x": `+strings.Repeat("[", 1<<20)+`}`), 400, "BadRequest")
 }
 
