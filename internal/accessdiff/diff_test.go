@@ -58,6 +58,7 @@ func TestWhatIsNoChange(t *testing.T) {
 		"renaming a restriction": {"", "Restriction own: -\nRestriction mine: {object: Table.Orders, condition: Author = &Me AND Total < 100}" +
 			clerk("grants: [{subsystem: Sales, rights: [Edit], restrictions: [mine]}]")},
 		"spelling out the closure":   {"", clerk("grants: [{subsystem: Sales, rights: [Read, Update, View, Edit], restrictions: [own]}]")},
+		"a role without rights":      {"Entity e: {name: Enum.E}", "Entity e: {name: Enum.E}\nRole intern: {}"},
 		"an Entity nobody may use":   {"", "Entity a: {name: Table.A}"},
 		"another order of fields":    {"", orders("table: orders, fields: [{name: Total, type: Number}, {name: Author, type: Table.Users, column: author}]")},
 		"a field no condition reads": {rule("Author.Boss = &Me"), rule("Author.Boss = &Me") + "\nEntity users: {name: Table.Users, fields: [{name: Age, type: Number}, {name: Boss, type: Table.Users}]}"},

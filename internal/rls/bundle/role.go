@@ -70,7 +70,7 @@ func (r *Role) supported(attribute Object, session []*Role) rights.Set {
 	}
 	var supported rights.Set
 	for right := range attribute.Kind.Rights().All() {
-		if parent.Kind.Public || onParent.Has(parentRight(parent.Kind, right)) {
+		if onParent.Has(parentRight(parent.Kind, right)) {
 			supported = supported.With(right)
 		}
 	}

@@ -56,7 +56,7 @@ func access(b *bundle.Bundle, name string) string {
 		return "none"
 	}
 	for _, r := range role.Restrictions(object) {
-		part := fmt.Sprint(r.Name, r.Operations, strings.Join(r.Fields, "+"))
+		part := fmt.Sprintf("%s%v%s", r.Name, r.Operations, strings.Join(r.Fields, "+"))
 		if r.Invalid != "" {
 			part = "!" + part
 		}

@@ -56,7 +56,7 @@ func TestGrantsAndRevokesMirrorEachOther(t *testing.T) {
 
 func TestChainIsShortest(t *testing.T) {
 	from, _ := LookupRight("InteractiveInsert")
-	if got := fmt.Sprint(LookupKind("Document").Chain(from, Read.Right())); got != "[InteractiveInsert Insert Read]" {
+	if got := fmt.Sprintf("%v", LookupKind("Document").Chain(from, Read.Right())); got != "[InteractiveInsert Insert Read]" {
 		t.Error(got)
 	}
 }
@@ -70,7 +70,7 @@ func TestNamesInBothLanguages(t *testing.T) {
 	if _, ok := LookupKind("Catalog").Right("Posting"); ok {
 		t.Error("a catalog cannot be posted")
 	}
-	if got := fmt.Sprint(LookupKind("Constant").Restrictable(), LookupKind("Enum").Restrictable()); got != "[Read Update] []" {
+	if got := fmt.Sprintf("%v %v", LookupKind("Constant").Restrictable(), LookupKind("Enum").Restrictable()); got != "[Read Update] []" {
 		t.Error(got)
 	}
 }
