@@ -3,6 +3,7 @@ package controllers
 import (
 	"context"
 	"sync"
+	"time"
 
 	"k8s.io/apimachinery/pkg/types"
 	"sigs.k8s.io/controller-runtime/pkg/event"
@@ -19,6 +20,8 @@ type outcome struct {
 	verdicts map[policy.ID]verdict
 	// failure, if not blank, is why the bundle could not be written.
 	failure string
+	// restUntil is the earliest time for the next compile.
+	restUntil time.Time
 }
 
 func newOutcome(set resources.Set, fitted *fit.Fitted, last *outcome) *outcome {

@@ -25,6 +25,10 @@ const (
 	recheckDelay = 2 * time.Second
 	// conflictDelay is the pause after another writer was quicker.
 	conflictDelay = 50 * time.Millisecond
+	// After a compile a namespace rests for restFactor times as long, up to longestRest. So a burst of changes is
+	// gathered into few bundles and leaves the processor to others, while a lone change waits for nothing.
+	restFactor  = 3
+	longestRest = time.Second
 
 	reasonNearlyFull = "BundleNearlyFull"
 )
@@ -45,6 +49,10 @@ type publisher struct {
 // Reconcile publishes one namespace's policy.
 func (p *publisher) Reconcile(ctx context.Context, request reconcile.Request) (reconcile.Result, error) {
 	namespace := request.Namespace
+	last := p.outcomes.get(namespace)
+	if last != nil && time.Now().Before(last.restUntil) {
+		return reconcile.Result{RequeueAfter: time.Until(last.restUntil) + time.Millisecond}, nil
+	}
 	cached, err := resources.Cached(ctx, p.client, namespace)
 	if err != nil {
 		return reconcile.Result{}, err
@@ -53,7 +61,6 @@ func (p *publisher) Reconcile(ctx context.Context, request reconcile.Request) (r
 	if err != nil {
 		return reconcile.Result{}, err
 	}
-	last := p.outcomes.get(namespace)
 	if last != nil && last.failure == "" && last.set.SameSpecs(cached) && holds(configMap, last.fitted.Published) {
 		return reconcile.Result{}, nil
 	}
@@ -89,7 +96,9 @@ func (p *publisher) publish(ctx context.Context, namespace string, cached resour
 	if len(set) == 0 && current == nil && (last == nil || len(last.set) == 0 && last.failure == "") {
 		return nil, nil
 	}
+	began := time.Now()
 	fitted, err := p.compile(set, current, last)
+	rest := min(restFactor*time.Since(began), longestRest)
 	if err != nil {
 		return nil, err
 	}
@@ -100,7 +109,9 @@ func (p *publisher) publish(ctx context.Context, namespace string, cached resour
 		}
 		p.announce(ctx, written, fitted)
 	}
-	return newOutcome(set, fitted, last), nil
+	next := newOutcome(set, fitted, last)
+	next.restUntil = time.Now().Add(rest)
+	return next, nil
 }
 
 func (p *publisher) compile(set resources.Set, current *corev1.ConfigMap, last *outcome) (*fit.Fitted, error) {

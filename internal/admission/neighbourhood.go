@@ -16,15 +16,14 @@ import (
 // Compiling only that keeps a review's cost from growing with the roles and restrictions that it does not touch.
 func neighbourhood(set resources.Set, c change) resources.Set {
 	near := resources.Set{}
-	for id, resource := range set {
-		switch id.Kind {
-		case policy.KindEntity, policy.KindParameter, policy.KindTemplate:
-			near[id] = resource
-		}
-	}
 	switch changed := c.after.(type) {
+	case *v1.RestrictionTemplate:
+		// A template is checked where it is called.
+		return near
 	case *v1.Entity:
-		addRestrictionsOn(near, set, changed.Spec.Name)
+		if addRestrictionsOn(near, set, changed.Spec.Name); len(near) == 0 {
+			return entityOutlines(set)
+		}
 	case *v1.Restriction:
 		addRolesNaming(near, set, changed)
 	case *v1.Role:
@@ -36,13 +35,34 @@ func neighbourhood(set resources.Set, c change) resources.Set {
 		}
 	case *v1.PrivilegedModule:
 		addRoleNames(near, set, func(string) bool { return true })
-		for id, resource := range set {
-			if id.Kind == policy.KindModule {
-				near[id] = resource
-			}
+		addKinds(near, set, policy.KindModule)
+	}
+	addKinds(near, set, policy.KindEntity, policy.KindParameter, policy.KindTemplate)
+	return near
+}
+
+func addKinds(near, set resources.Set, kinds ...string) {
+	for id, resource := range set {
+		if slices.Contains(kinds, id.Kind) {
+			near[id] = resource
 		}
 	}
-	return near
+}
+
+// entityOutlines returns the Entities without their fields, which are most of the cost and mean nothing to another Entity.
+func entityOutlines(set resources.Set) resources.Set {
+	outlines := resources.Set{}
+	for id, resource := range set {
+		if entity, ok := resource.(*v1.Entity); ok {
+			outline := entity.Spec
+			outline.Fields, outline.Sections = nil, slices.Clone(outline.Sections)
+			for i := range outline.Sections {
+				outline.Sections[i].Fields = nil
+			}
+			outlines[id] = &v1.Entity{Spec: outline}
+		}
+	}
+	return outlines
 }
 
 func addRestrictionsOn(near, set resources.Set, object string) {

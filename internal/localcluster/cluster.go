@@ -14,10 +14,12 @@ import (
 	"sync"
 	"time"
 
+	"github.com/go-logr/logr"
 	"k8s.io/client-go/rest"
 	"k8s.io/client-go/tools/clientcmd"
 	clientcmdapi "k8s.io/client-go/tools/clientcmd/api"
 	"sigs.k8s.io/controller-runtime/pkg/envtest"
+	"sigs.k8s.io/controller-runtime/pkg/log"
 )
 
 // Patience is how long anything may take to start, stop or settle. It is generous, for machines under load.
@@ -70,6 +72,8 @@ func Start() (*Cluster, error) {
 }
 
 func (c *Cluster) startControlPlane(assets string) (err error) {
+	// envtest's errors are all returned; without any logger it prints a complaint.
+	log.SetLogger(logr.Discard())
 	c.environment = &envtest.Environment{
 		UseExistingCluster:       new(false),
 		BinaryAssetsDirectory:    assets,

@@ -14,14 +14,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/go-logr/logr"
 	corev1 "k8s.io/api/core/v1"
 	"k8s.io/apimachinery/pkg/api/meta"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/client-go/kubernetes/scheme"
 	"k8s.io/client-go/rest"
 	"sigs.k8s.io/controller-runtime/pkg/client"
-	"sigs.k8s.io/controller-runtime/pkg/log"
 
 	v1 "github.com/rowgate/rowgate/api/v1"
 	"github.com/rowgate/rowgate/internal/localcluster"
@@ -40,7 +38,6 @@ const root = "../.."
 var shared *localcluster.Cluster
 
 func TestMain(m *testing.M) {
-	log.SetLogger(logr.Discard())
 	rest.SetDefaultWarningHandler(rest.NoWarnings{})
 	err := v1.AddToScheme(scheme.Scheme)
 	code := m.Run()

@@ -3,11 +3,13 @@ package cluster
 import (
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
 
 	v1 "github.com/rowgate/rowgate/api/v1"
+	"github.com/rowgate/rowgate/internal/resources"
 	"github.com/rowgate/rowgate/internal/rls/policy"
 )
 
@@ -99,4 +101,16 @@ func TestResourceKeptByAFinalizerCountsAsDeleted(t *testing.T) {
 	s.kubectl("", "delete", "accessrole", "manager", "--cascade=foreground", "--wait=false")
 	s.awaitAnna(sidecar, false)
 	s.kubectl("", "patch", "accessrole", "manager", "--type=merge", "-p", `{"metadata": {"finalizers": null}}`)
+}
+
+func TestReferenceExamplesJoinTheSamplesWithoutAFault(t *testing.T) {
+	e, _ := running(t)
+	s := e.withSamples(t)
+	examples := regexp.MustCompile("(?s)```yaml\n(.*?)```").FindAllStringSubmatch(string(read(t, "docs/resources.md")), -1)
+	for _, example := range examples {
+		s.apply(example[1])
+	}
+	if result := s.awaitBundle(); len(examples) != len(resources.Kinds) || len(result.Diagnostics) > 0 {
+		t.Errorf("%d examples: %v", len(examples), result.Diagnostics)
+	}
 }

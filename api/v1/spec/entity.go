@@ -89,7 +89,7 @@ type Section struct {
 	// +kubebuilder:validation:MaxLength=512
 	Table string `json:"table,omitempty"`
 
-	// OwnerColumn is the column that holds the owner's key.
+	// OwnerColumn is the column that holds the owner's key. It defaults to owner_id.
 	// +kubebuilder:validation:MaxLength=512
 	OwnerColumn string `json:"ownerColumn,omitempty"`
 

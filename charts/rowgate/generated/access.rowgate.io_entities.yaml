@@ -222,7 +222,7 @@ spec:
                       type: string
                     ownerColumn:
                       description: OwnerColumn is the column that holds the owner's
-                        key.
+                        key. It defaults to owner_id.
                       maxLength: 512
                       type: string
                     table:
