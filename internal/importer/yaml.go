@@ -66,7 +66,7 @@ func readNode(decoder *json.Decoder) (node, error) {
 	}
 	parent := node{opening: opening}
 	for decoder.More() {
-		var key json.Token = ""
+		var key json.Token
 		if opening == '{' {
 			if key, err = decoder.Token(); err != nil {
 				return parent, err
