@@ -40,7 +40,7 @@ func (q *question) registerTarget(cmd *cobra.Command) {
 }
 
 func addShapeChoice(cmd *cobra.Command) *choice {
-	return addChoice(cmd, "shape", "SQL for a session that sees little of a table, or much", "narrow", "broad")
+	return addChoice(cmd, "shape", "SQL for any session, for one that sees little of a table, or much", "auto", "narrow", "broad")
 }
 
 // ask loads the policy, opens the database and calls answer with the session.

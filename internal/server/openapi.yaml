@@ -183,8 +183,8 @@ components:
     Explain: {type: boolean, description: Add an explanation to the answer.}
     Shape:
       type: string
-      enum: [narrow, broad]
-      description: SQL for a session that sees little of a table (the default), or much. The rows are the same.
+      enum: [auto, narrow, broad]
+      description: SQL for any session (the default), for one that sees little of a table, or much. The rows are the same.
     Bundle: {type: string, description: The digest of the bundle that decided.}
     Warnings: {type: array, items: {type: string}, description: Roles and parameters that the policy does not know.}
     Errors:

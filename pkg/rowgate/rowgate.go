@@ -106,7 +106,9 @@ const (
 type Shape string
 
 const (
-	// Narrow suits a session that sees a small part of a table. It is the default.
+	// Auto suits any session. It is the default.
+	Auto Shape = "auto"
+	// Narrow suits a session that sees a small part of a table, and is very slow for one that sees much.
 	Narrow Shape = "narrow"
 	// Broad suits a session that sees much of a table.
 	Broad Shape = "broad"

@@ -74,7 +74,7 @@ func (b *Backend) Exec(ctx context.Context, statement string) error {
 // Shapes lists the shapes of SQL that are worth trying here.
 func (b *Backend) Shapes() []string {
 	if b.application != nil {
-		return []string{"narrow", "broad"}
+		return []string{"auto", "narrow", "broad"}
 	}
 	return []string{"narrow"}
 }

@@ -246,7 +246,7 @@ func TestFilterText(t *testing.T) {
 	twin := resource("Restriction", "twin", `{object: Document.Order, condition: "Т ГДЕ не Т.author.blocked ИЛИ ЛОЖЬ"}`) +
 		resource("Role", "twin", `{grants: [{object: Document.Order, rights: [Read], restrictions: [twin]}]}`)
 	s := ann(compile(t, `NOT Author.Blocked AND &Me IS NOT NULL`, twin), engine.Options{}, "clerk", "twin", "idle")
-	got := must(s.Filter(t.Context(), engine.FilterRequest{Target: read, Alias: `RG1"`, FirstPlaceholder: 4}))
+	got := must(s.Filter(t.Context(), engine.FilterRequest{Target: read, Alias: `RG1"`, FirstPlaceholder: 4, Shape: "narrow"}))
 	want := engine.Filter{
 		Kind: engine.FilterConditional, Args: []any{""},
 		SQL: `("RG1"""."author"::text = ANY(ARRAY(SELECT "gr1"."id"::text AS c0 FROM "people" AS "gr1" ` +

@@ -20,7 +20,7 @@ type FilterRequest struct {
 	Alias string
 	// FirstPlaceholder is the number of the predicate's first placeholder. The default is 1.
 	FirstPlaceholder int
-	// Shape is narrow, the default, or broad.
+	// Shape is auto, the default, narrow or broad.
 	Shape   string
 	Explain bool
 }
@@ -96,9 +96,9 @@ func (r FilterRequest) options() (sqlgen.FilterOptions, *Error) {
 }
 
 func parseShape(name string) (sqlgen.Shape, *Error) {
-	shape := cmp.Or(sqlgen.Shape(name), sqlgen.Narrow)
-	if shape != sqlgen.Narrow && shape != sqlgen.Broad {
-		return shape, errorf(BadRequest, "shape is %q, but must be narrow or broad", value.Abbreviate(name))
+	shape := cmp.Or(sqlgen.Shape(name), sqlgen.Auto)
+	if shape != sqlgen.Auto && shape != sqlgen.Narrow && shape != sqlgen.Broad {
+		return shape, errorf(BadRequest, "shape is %q, but must be auto, narrow or broad", value.Abbreviate(name))
 	}
 	return shape, nil
 }

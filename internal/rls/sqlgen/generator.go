@@ -26,6 +26,8 @@ type Shape string
 
 // The shapes.
 const (
+	// Auto lets the database count the permitted references, and go the narrow or the broad way by that.
+	Auto Shape = "auto"
 	// Narrow collects the permitted references first, so that an index finds their rows.
 	Narrow Shape = "narrow"
 	// Broad asks of each row whether its reference is permitted.

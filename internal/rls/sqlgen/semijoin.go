@@ -16,7 +16,7 @@ func (g *generator) semiJoin(e *ir.Expr) (operand, bool) {
 	if joined != nil {
 		e = joined
 	}
-	if g.shape == Narrow {
+	if g.shape != Broad {
 		if field, keys := g.keysOf(e); keys != nil {
 			return g.amongKeys(field, keys), true
 		}
@@ -98,20 +98,4 @@ func (g *generator) keysOf(e *ir.Expr) (field *ir.Expr, keys *ir.Select) {
 		}
 	}
 	return nil, nil
-}
-
-// amongKeys collects the keys into an array on PostgreSQL, which can search an index for those even under an OR.
-func (g *generator) amongKeys(field *ir.Expr, keys *ir.Select) operand {
-	subject, sql := g.value(field), g.selectAs(keys, typesOf(keys.Columns))
-	excludesEmpty := func(test *ir.Expr) bool { return ir.Same(test, notEmpty(keys.Columns[0])) }
-	switch {
-	case slices.ContainsFunc(ir.Conjuncts(keys.Where), excludesEmpty):
-		subject.sql = bare(subject)
-	case subject.sql != bare(subject):
-		return infix(subject.sql, "IN", "("+sql+")") // no index serves this, and an array is searched item by item
-	}
-	if g.postgres {
-		return infix(subject.sql, "=", "ANY(ARRAY("+sql+"))")
-	}
-	return infix(subject.sql, "IN", "("+sql+")")
 }
