@@ -18,7 +18,16 @@ func (g *generator) test() string {
 		return g.subqueryTest()
 	}
 	return g.choose(g.equality, g.equality, g.ordering, g.ordering, g.between, g.inList, g.inHierarchy, g.like, g.nullTest, g.typeTest,
-		func() string { return g.loose(boolean).text })
+		g.flag)
+}
+
+// flag writes a value as a test. Alone in parentheses a composite would stay one, so it comes negated.
+func (g *generator) flag() string {
+	e := g.loose(boolean)
+	if e.typ.Composite {
+		return "NOT " + e.text
+	}
+	return e.text
 }
 
 func (g *generator) equality() string {
