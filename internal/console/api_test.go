@@ -1,6 +1,7 @@
 package console
 
 import (
+	"context"
 	"io/fs"
 	"net/http"
 	"net/http/httptest"
@@ -8,8 +9,12 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rowgate/rowgate/internal/database"
+	"github.com/rowgate/rowgate/internal/datafile"
 	"github.com/rowgate/rowgate/internal/kube"
 	"github.com/rowgate/rowgate/internal/localcluster/clustertest"
+	"github.com/rowgate/rowgate/internal/rls/schema"
+	"github.com/rowgate/rowgate/internal/testenv"
 )
 
 const tickEdit = `"role": "manager", "objects": ["Catalog.Firms"], "right": "Edit", "held": true`
@@ -103,6 +108,40 @@ func TestEditOfAChangedResourceNeedsConsent(t *testing.T) {
 	call[outcome](s, "keep", `"kind": "Role", "name": "manager"`)
 	call[outcome](s, "save", "")
 	s.contains(s.read("roles.yaml"), "{object: Catalog.Firms, rights: [View, Edit]}", "Catalog.Users")
+}
+
+func TestMisspeltKeyIsNotOverwritten(t *testing.T) {
+	s := newSite(t, "")
+	call[outcome](s, "rights", tickEdit)
+	s.write("roles.yaml", strings.Replace(s.read("roles.yaml"), "  name: Manager\n", "  name: Manager\n  revokes: []\n", 1))
+	call[outcome](s, "reload", "")
+	call[outcome](s, "keep", `"kind": "Role", "name": "manager"`)
+	s.refused("save", "", "revokes")
+}
+
+func TestRecordsFromPostgres(t *testing.T) {
+	url, s := testenv.Postgres(t), &site{T: t}
+	s.serve(Files([]string{"../../config/samples"}, nil), func(ctx context.Context, model *schema.Schema) (*database.DB, error) {
+		data, err := datafile.Read("../../config/samples/data.json", model)
+		s.must(err)
+		db, err := database.Open(ctx, url)
+		s.must(err)
+		return db, db.Load(ctx, model, data, false)
+	})
+	view := call[recordsView](s, "records",
+		`"session": {"roles": ["Accountant"], "parameters": {"CurrentUser": "clara"}}, "object": "Document.Invoice", "right": "Posting", "limit": 3`)
+	var allowed []string
+	for _, row := range view.Rows {
+		if row.Allowed {
+			allowed = append(allowed, *row.Cells[0])
+		}
+	}
+	if strings.Join(allowed, " ") != "inv-1 inv-3" || !view.More {
+		t.Errorf("got %+v", view)
+	}
+	if first := call[choicesView](s, "choices", `"object": "Catalog.Firms"`).Choices[0]; *first[0] != "north" || *first[1] != "North Trading" {
+		t.Errorf("got the choice %s, %s", *first[0], *first[1])
+	}
 }
 
 func TestEveryRightOfEveryObjectCanBeTried(t *testing.T) {

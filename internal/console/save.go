@@ -12,6 +12,7 @@ import (
 	"github.com/rowgate/rowgate/internal/console/rewrite"
 	"github.com/rowgate/rowgate/internal/manifest"
 	"github.com/rowgate/rowgate/internal/rls/diag"
+	"github.com/rowgate/rowgate/internal/rls/policy"
 )
 
 type changesView struct {
@@ -94,18 +95,9 @@ func (c *Console) save(d *draft, ctx context.Context, _ none) (outcome, error) {
 	if !c.source.writable {
 		return outcome{}, errors.New("the console does not write to " + c.source.label + "; copy or download the YAML")
 	}
-	for _, found := range manifest.Errors(d.set.Diagnostics(d.saved.compiled())) {
-		// With a file unread, the access diff says nothing about the policy that it belongs to.
-		if found.Kind == "" {
-			return outcome{}, fmt.Errorf("nothing was saved: mend %s first: %s", found.At, found.Message)
-		}
-	}
-	var changes []rewrite.Change
-	for _, e := range d.edits {
-		if d.isStale(e) {
-			return outcome{}, fmt.Errorf("nothing was saved: %s has changed since you began to edit it", e.id())
-		}
-		changes = append(changes, e.change())
+	changes, err := d.savable()
+	if err != nil {
+		return outcome{}, fmt.Errorf("nothing was saved: %w", err)
 	}
 	files, err := rewrite.Files(d.files, changes)
 	if err == nil {
@@ -125,6 +117,23 @@ func (c *Console) save(d *draft, ctx context.Context, _ none) (outcome, error) {
 		return outcome{}, fmt.Errorf("the files were saved, but cannot be read again: %w", err)
 	}
 	return c.snapshot.saved.outcome(notes, nil), nil
+}
+
+// savable returns the edits, unless writing them could lose something that their author has not seen.
+func (d *draft) savable() (changes []rewrite.Change, _ error) {
+	for _, found := range manifest.Errors(d.set.Diagnostics(d.saved.compiled())) {
+		edited := d.editOf(policy.ID{Kind: found.Kind, Name: found.Name})
+		if found.Kind == "" || edited >= 0 && d.isUnreadable(d.edits[edited]) {
+			return nil, fmt.Errorf("mend %s first: %s", found.At, found.Message)
+		}
+	}
+	for _, e := range d.edits {
+		if d.isStale(e) || d.isUnreadable(e) {
+			return nil, fmt.Errorf("%s has changed since you began to edit it", e.id())
+		}
+		changes = append(changes, e.change())
+	}
+	return changes, nil
 }
 
 // checkUnchanged looks at every file, not only those to be written: the access diff that was reviewed rests on them all.

@@ -169,4 +169,8 @@ func (d *draft) editOf(id policy.ID) int {
 }
 
 // isStale reports whether the resource has changed at its source since the edit began.
-func (d *draft) isStale(e edit) bool { return e.Was != fingerprint(d.specs[e.id()]) }
+func (d *draft) isStale(e edit) bool {
+	return !d.isUnreadable(e) && e.Was != fingerprint(d.specs[e.id()])
+}
+
+func (d *draft) isUnreadable(e edit) bool { return string(d.specs[e.id()]) == rewrite.Unreadable }

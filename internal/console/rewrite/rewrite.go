@@ -95,7 +95,10 @@ func verify(before, after policy.Policy, changes []Change) error {
 	return nil
 }
 
-// Specs returns the canonical JSON of each resource's spec. One that could not be read has the reason instead.
+// Unreadable stands in Specs for a spec that could not be read whole.
+const Unreadable = `"unreadable"`
+
+// Specs returns the canonical JSON of each resource's spec.
 func Specs(p policy.Policy) map[policy.ID]json.RawMessage {
 	specs := make(map[policy.ID]json.RawMessage, p.Len())
 	addSpecs(specs, policy.KindEntity, p.Entities)
@@ -111,7 +114,7 @@ func addSpecs[Spec any](specs map[policy.ID]json.RawMessage, kind string, resour
 	for _, resource := range resources {
 		raw, err := json.Marshal(resource.Spec)
 		if err != nil || resource.Unreadable != "" {
-			raw = json.RawMessage(`"unreadable"`)
+			raw = json.RawMessage(Unreadable)
 		}
 		specs[policy.ID{Kind: kind, Name: resource.Name}] = raw
 	}

@@ -10,7 +10,11 @@ import (
 	"github.com/rowgate/rowgate/internal/rls/syntax"
 )
 
-const maxProblems = 10
+const (
+	maxProblems = 10
+	// failedTestSteps is what a failing test counts for, since wording and placing its problem reads the whole body.
+	failedTestSteps = 500
+)
 
 type expander struct {
 	Context
@@ -145,6 +149,7 @@ func (e *expander) lookup(name string) lookup {
 }
 
 func (e *expander) call(out *sequence, c *call, n *node, in scope) {
+	e.bytes += len(c.name)
 	found := e.lookup(c.name)
 	if found.problem == nil {
 		e.enter(out, found.template, c.arguments, n.at, in)
@@ -204,6 +209,7 @@ func (e *expander) conditional(out *sequence, arms conditional, in scope) {
 		}
 		// A name that does not exist fails only the sessions that reach its test.
 		if (in.optional || len(options) > 0) && len(problems) > 0 && !slices.ContainsFunc(problems, isMistake) {
+			e.steps += failedTestSteps
 			failing := &piece{text: unparsable, frame: &frame{}, at: problems[0].Span, fault: &problems[0]}
 			options = append(options, branch{test: always, body: sequence{{piece: failing}}})
 			break

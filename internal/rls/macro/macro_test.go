@@ -189,6 +189,8 @@ func TestLimits(t *testing.T) {
 		{30, "#T%d #T%[1]d", strings.Repeat("a", 1000), CodeTooLarge},
 		{30, "#T%d()#T%[1]d()", "", CodeTooLarge},
 		{30, `#T%d("#Parameter(1)#Parameter(1)")`, "#Parameter(1)", CodeTooLarge},
+		{30, "#T%d #T%[1]d", "#If &A #Then #" + strings.Repeat("a", 500_000) + " #EndIf", CodeTooLarge},
+		{30, "#T%d #T%[1]d", "#If FALSE #Then" + strings.Repeat(" ", 500_000) + "#ElseIf &A #Then #ElseIf &Gone #Then #EndIf", CodeTooLarge},
 		{MaxCallDepth, "#T%d", "a", syntax.CodeTooDeep},
 	} {
 		chain := library{{Name: fmt.Sprint("T", c.levels), Body: c.leaf}}

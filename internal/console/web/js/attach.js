@@ -22,7 +22,7 @@ export async function chooseRoles({ name, object }) {
     });
   });
   const content = rows.length
-    ? [h('p.muted', `These roles have rights on ${object}. Adding a restriction grants nothing.`), h('div', rows)]
+    ? [h('p.muted', `These roles have rights on ${object}.`), h('div', rows)]
     : empty(`No role has rights on ${object}`, 'Tick them under Roles first.');
   const box = dialog({ title: `Add ${name} to roles`, content, actions: add });
 }

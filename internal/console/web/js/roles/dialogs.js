@@ -50,7 +50,7 @@ export async function printRole(role) {
     h('.row', segments('Format', [['table', 'Table'], ['text', 'Text']], format, (chosen) => { format = chosen; draw(); })),
     !rows.length ? empty('No rights', 'The role grants nothing.')
       : format === 'text' ? h('pre.code', text)
-        : table('', ['Object', 'Rights', 'Records'], rows.map((row) => h('tr', h('td', row.object), h('td', row.rights), h('td', h('pre', row.records))))));
+        : table('', ['Object', 'Rights', 'Records'], rows.map((row) => h('tr', h('td', row.object), h('td', row.rights), h('td', row.records)))));
   draw();
   dialog({
     title: `Rights of ${role.title}`, wide: true, dismiss: 'Close', content,

@@ -19,7 +19,7 @@ export function rightsCard(object, notes, setRights) {
     h('button.quiet', { key: 'clear-all', disabled, onclick: () => set('*', false) }, 'Clear all'),
   ];
   return card(`Rights on ${object.name}`, actions, h('.body.stack',
-    disabled && notice('bad', `The role has no rights here until this is mended: ${object.withheld}`),
+    disabled && notice('bad', `Mend this before changing rights here. ${object.withheld}`),
     groups.map(([section, rights]) => h('div', { role: 'group', 'aria-label': section }, h('h3', section), h('.rights', rights.map(box)))),
     notes));
 }
@@ -44,7 +44,7 @@ export function restrictionsCard(role, object) {
 
 function restrictionRow(role, name) {
   const restriction = restrictionNamed(name);
-  const remove = () => confirmThen(`Remove ${name} from the role?`, 'The rights that it narrows will reach every record.', 'Remove',
+  const remove = () => confirmThen(`Remove ${name} from the role?`, 'The rights that it narrows may then reach every record.', 'Remove',
     () => change('detach', { restriction: name, roles: [role] }));
   const cells = restriction
     ? [[h('a', { href: link('constructor', { name }) }, name), ' ', restriction.status !== 'valid' && statusBadge(restriction)],
