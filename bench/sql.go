@@ -92,8 +92,8 @@ func (l *listBench) fill(ctx context.Context) error {
 }
 
 func (l *listBench) narrow(ctx context.Context) error {
-	own := l.filtered(rowgate.Narrow)
-	listers := []lister{l.secured(nativeRLS, "native"), l.secured(tunedRLS, "tuned"), own, l.filtered(rowgate.Broad)}
+	own := l.filtered(rowgate.Auto)
+	listers := []lister{l.secured(nativeRLS, "native"), l.secured(tunedRLS, "tuned"), own, l.filtered(rowgate.Narrow), l.filtered(rowgate.Broad)}
 	for _, hand := range byHand {
 		listers = append(listers, lister{hand.name, func(ctx context.Context, query string, user int64) ([]string, error) {
 			return rows(ctx, l.owner, query, hand.predicate, user)
@@ -114,13 +114,13 @@ func (l *listBench) narrow(ctx context.Context) error {
 }
 
 func (l *listBench) broad(ctx context.Context) error {
-	own := l.filtered(rowgate.Broad)
+	own := l.filtered(rowgate.Auto)
 	worst := math.Inf(1)
 	for _, work := range []struct{ title, query string }{
 		{"Count and sum, half visible", totalsQuery},
 		{"First page of 50, half visible", pageQuery},
 	} {
-		seconds, err := l.compare(ctx, work.title, work.query, broadUsers, l.secured(nativeRLS, "native"), own)
+		seconds, err := l.compare(ctx, work.title, work.query, broadUsers, l.secured(nativeRLS, "native"), own, l.filtered(rowgate.Broad))
 		if err != nil {
 			return err
 		}

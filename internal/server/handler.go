@@ -109,7 +109,7 @@ func (s *Server) mux(routes map[string]methods) http.Handler {
 			mux.Handle(method+" "+path, handler)
 		}
 		allowed := strings.Join(slices.Sorted(maps.Keys(handlers)), ", ")
-		mux.HandleFunc(path, func(w http.ResponseWriter, r *http.Request) {
+		mux.HandleFunc(path, func(w http.ResponseWriter, _ *http.Request) {
 			w.Header().Set("Allow", allowed)
 			s.refuse(w, protocol.Errorf(protocol.MethodNotAllowed, "%s takes %s", path, allowed))
 		})

@@ -2,6 +2,7 @@ package source
 
 import (
 	"context"
+	"errors"
 	"io/fs"
 	"maps"
 	"os"
@@ -49,8 +50,8 @@ func watchFiles(paths []string, load func() (*bundle.Bundle, error)) Source {
 			case <-ctx.Done():
 			case <-poll.C:
 				force = failed
-			case <-notices.errors:
-				force = true
+			case err := <-notices.errors:
+				force = errors.Is(err, fsnotify.ErrEventOverflow)
 			case event := <-notices.events:
 				force = notices.drain(ctx, event, loaded)
 			}

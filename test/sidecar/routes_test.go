@@ -142,7 +142,7 @@ func TestLimits(t *testing.T) {
 	response, err := http.ReadResponse(bufio.NewReader(connection), nil)
 	must(t, err)
 	defer response.Body.Close()
-	if response.StatusCode != 413 {
+	if response.StatusCode != http.StatusRequestEntityTooLarge {
 		t.Errorf("status %d", response.StatusCode)
 	}
 
