@@ -160,32 +160,18 @@ func (s Selector) MissingField(entity *schema.Entity) (name string, declared []s
 		case "TabularSection":
 			section := entity.SectionNamed(step.Name)
 			if section == nil {
-				return step.Name, MemberNames(table)
+				return step.Name, table.MemberNames()
 			}
 			table = &section.Table
 		case "Attribute", "Dimension", "Resource":
 			if table.Field(step.Name) == nil {
-				return step.Name, MemberNames(table)
+				return step.Name, table.MemberNames()
 			}
 		default:
 			return "", nil
 		}
 	}
 	return "", nil
-}
-
-// MemberNames returns the names of a table's fields and sections, for suggestions.
-func MemberNames(table *schema.Table) []string {
-	var members []string
-	for _, field := range table.Fields {
-		members = append(members, field.Name)
-	}
-	if table.Section == nil {
-		for _, section := range table.Entity.Sections {
-			members = append(members, section.Name)
-		}
-	}
-	return members
 }
 
 // FieldPath returns the entity's own spelling of a field, a section or Section.Field, or "" if it has no such member.

@@ -123,7 +123,7 @@ func (r *restriction) readFields() {
 			r.fields = append(r.fields, path)
 			continue
 		}
-		members := bundle.MemberNames(&r.entity.Table)
+		members := r.entity.MemberNames()
 		for _, section := range r.entity.Sections {
 			for _, field := range section.Table.Fields {
 				members = append(members, field.Path)
