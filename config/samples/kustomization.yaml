@@ -1,7 +1,8 @@
 # A small trading business. Apply it with: kubectl apply -k config/samples
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
-# What is named comes before what names it, which spares most warnings. Any order gives the same policy.
+# What is named comes before what names it, which leaves only one warning each: that a Restriction has no Role yet.
+# Any order gives the same policy.
 sortOptions: {order: fifo}
 resources:
 - entities.yaml
