@@ -77,7 +77,7 @@ func (c *trial) visible(ctx context.Context, backend *backends.Backend, compiled
 		if got, err = way.Visible(ctx, session, q); err != nil {
 			return nil, fmt.Errorf("%s: %w", way.Name, err)
 		} else if backend.DB != nil && !slices.Equal(got, inMemory) {
-			return nil, fmt.Errorf("%s: got %q; in memory %q", way.Name, got, inMemory)
+			return got, fmt.Errorf("%s: got %q; in memory %q", way.Name, got, inMemory)
 		}
 	}
 	return got, nil

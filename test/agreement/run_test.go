@@ -67,9 +67,9 @@ func basePolicy(t *testing.T) (base policy.Policy) {
 	return base
 }
 
-func (w *world) fill(t *testing.T, number int, postgresURL string) {
+// load puts the world's data into each back end, in place of what was there.
+func (w *world) load(t *testing.T, postgresURL string) {
 	w.close()
-	w.data = newDice(w.model, ^*seed, uint64(number)).data()
 	sqlite, err := backends.SQLite(t.Context(), w.model, w.data)
 	if err != nil {
 		t.Fatal(err)
@@ -119,7 +119,8 @@ func forAll(t *testing.T, holds property) {
 	var telling, texts, tooLarge int
 	for number := *first; number < *first+*cases; number++ {
 		if number == *first || number%casesPerWorld == 0 {
-			w.fill(t, number/casesPerWorld, postgresURL)
+			w.data = newDice(w.model, ^*seed, uint64(number/casesPerWorld)).data()
+			w.load(t, postgresURL)
 		}
 		c := &trial{world: w, generator: &generator{dice: newDice(w.model, *seed, uint64(number))}, number: number, resources: w.base}
 		c.input.Parameters = c.parameters()

@@ -147,7 +147,9 @@ func (g *generator) postgresLike(text, pattern operand, escape rune) string {
 	if pattern.isConstant() {
 		return "(" + text.sql + ` COLLATE "C" ~ ` + g.text(value.CompileLike(pattern.constant.Text(), escape).Regexp()) + ")"
 	}
-	return "(" + text.sql + ` COLLATE "und-x-icu" ~* ` + g.patternToRegexp(pattern.sql, escape) + ` COLLATE "und-x-icu")`
+	// The operator knows two cases of a letter, and sigma has three.
+	oneSigma := func(sql string) string { return call("translate", sql, "chr(962)", "chr(963)") }
+	return "(" + oneSigma(text.sql) + ` COLLATE "und-x-icu" ~* ` + g.patternToRegexp(oneSigma(pattern.sql), escape) + ` COLLATE "und-x-icu")`
 }
 
 // patternToRegexp translates, in the database, a pattern that is itself read from a table.
@@ -155,21 +157,34 @@ func (g *generator) patternToRegexp(pattern string, escape rune) string {
 	tokens, escaped := `\[\^?[^]]+\]|.`, ""
 	source, match := g.alias(), g.alias()
 	token := match + ".m[1]"
-	quote := func(sql, special string) string {
-		return call("regexp_replace", sql, g.text(special), g.text(`\\\&`), "'g'")
-	}
-	const operators = `[][\\^$.|?*+(){}]`
 	if escape != 0 {
 		tokens = regexp.QuoteMeta(string(escape)) + ".?|" + tokens
-		escaped = " WHEN left(" + token + ", 1) = " + g.text(string(escape)) + " THEN " + quote("right("+token+", 1)", operators)
+		escaped = " WHEN left(" + token + ", 1) = " + g.text(string(escape)) + " THEN " + g.quoteRegexp("right("+token+", 1)")
 	}
 	return strings.Join([]string{
 		"(SELECT CASE WHEN", source + ".p IS NOT NULL THEN '^' || COALESCE((SELECT string_agg(CASE" + escaped,
 		"WHEN", token, "= '%' THEN '.*' WHEN", token, "= '_' THEN '.'",
 		"WHEN", token, "= '[^]' THEN", g.text(`\^`),
-		"WHEN length(" + token + ") > 1 THEN '[' ||", quote("substr("+token+", 2)", `[[\\]`),
-		"ELSE", quote(token, operators), "END, '' ORDER BY", match + ".n)",
+		"WHEN length(" + token + ") > 1 THEN", g.classToRegexp(token),
+		"ELSE", g.quoteRegexp(token), "END, '' ORDER BY", match + ".n)",
 		"FROM", call("regexp_matches", source+`.p COLLATE "C"`, g.text(tokens), "'g'"), "WITH ORDINALITY AS", match + "(m, n)), '') || '$' END",
 		"FROM (SELECT", pattern, "AS p) AS", source + ")",
+	}, " ")
+}
+
+func (g *generator) quoteRegexp(sql string) string {
+	return call("regexp_replace", sql, g.text(`[][\\^$.|?*+(){}-]`), g.text(`\\\&`), "'g'")
+}
+
+// classToRegexp rewrites [a-z] item by item, since a range that runs backwards would fail the whole statement.
+// NUL, which no text holds, keeps the class from being empty.
+func (g *generator) classToRegexp(class string) string {
+	item := g.alias()
+	low, high := item+".m[1]", item+".m[2]"
+	items := call("regexp_matches", call("substring", class, g.text(`^\[\^?(.+).$`)), g.text(`(.)(?:-(.))?`), "'g'")
+	return strings.Join([]string{
+		"CASE left(" + class + ", 2) WHEN '[^' THEN '[^' ELSE '[' END ||", g.text(`\u0000`), "|| COALESCE((SELECT",
+		"string_agg(" + g.quoteRegexp(low), "|| COALESCE('-' ||", g.quoteRegexp(high) + ", ''), '') FROM", items, "AS", item + "(m)",
+		"WHERE", low, "<= COALESCE(" + high + ",", low + `) COLLATE "C"), '') || ']'`,
 	}, " ")
 }
