@@ -53,7 +53,8 @@ type listBench struct {
 }
 
 func (b *bench) lists(ctx context.Context) error {
-	cluster, err := testenv.StartCluster("shared_buffers=512MB")
+	// With JIT, row-level security would spend half its time compiling.
+	cluster, err := testenv.StartCluster("shared_buffers=512MB", "jit=off")
 	if err != nil {
 		return err
 	}
@@ -120,36 +121,35 @@ func (l *listBench) broad(ctx context.Context) error {
 		{"Count and sum, half visible", totalsQuery},
 		{"First page of 50, half visible", pageQuery},
 	} {
-		seconds, err := l.compare(ctx, work.title, work.query, broadUsers, l.secured(nativeRLS, "native"), own, l.filtered(rowgate.Broad))
+		seconds, err := l.compare(ctx, work.title, work.query, broadUsers, l.secured(nativeRLS, "native"), own, l.filtered(rowgate.Narrow), l.filtered(rowgate.Broad))
 		if err != nil {
 			return err
 		}
 		worst = min(worst, seconds[nativeRLS]/seconds[own.name])
-		if err := l.wrongShape(ctx, work.query); err != nil {
-			return err
-		}
 	}
 	l.report.ratio("broad_filter_vs_rls", worst, 0.67)
-	return nil
+	return l.shortOfMemory(ctx)
 }
 
-// wrongShape shows what a broad session pays for the narrow shape. It runs once, and may be cut off.
-func (l *listBench) wrongShape(ctx context.Context, query string) error {
+// shortOfMemory shows each shape once the index bitmap no longer fits in work_mem, as on a much larger table.
+func (l *listBench) shortOfMemory(ctx context.Context) error {
 	const limit, queryCanceled = "10s", "57014"
-	if _, err := l.owner.Exec(ctx, "SET statement_timeout = '"+limit+"'"); err != nil {
+	if _, err := l.owner.Exec(ctx, "SET work_mem = '256kB'; SET statement_timeout = '"+limit+"'"); err != nil {
 		return err
 	}
-	narrow, started := l.filtered(rowgate.Narrow), time.Now()
-	_, err := narrow.list(ctx, query, broadUsers[0])
-	if failure, ok := errors.AsType[*pgconn.PgError](err); ok && failure.Code == queryCanceled {
-		l.report.figure(narrow.name+", one run", "more than %s", limit)
-	} else if err != nil {
-		return err
-	} else {
-		l.report.figure(narrow.name+", one run", "%9.2f ms", time.Since(started).Seconds()*1e3)
+	l.report.section("Count and sum, half visible, work_mem 256kB, one run")
+	for _, shape := range []rowgate.Shape{rowgate.Auto, rowgate.Narrow, rowgate.Broad} {
+		own, started := l.filtered(shape), time.Now()
+		_, err := own.list(ctx, totalsQuery, broadUsers[0])
+		if failure, ok := errors.AsType[*pgconn.PgError](err); ok && failure.Code == queryCanceled {
+			l.report.figure(own.name, "more than %s", limit)
+		} else if err != nil {
+			return err
+		} else {
+			l.report.figure(own.name, "%9.2f ms", time.Since(started).Seconds()*1e3)
+		}
 	}
-	_, err = l.owner.Exec(ctx, "RESET statement_timeout")
-	return err
+	return nil
 }
 
 // compare races the listers, each of which must give the rows that the first one gave.
