@@ -3,7 +3,6 @@ package macro
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/rowgate/rowgate/internal/rls/diag"
 	"github.com/rowgate/rowgate/internal/rls/names"
@@ -40,6 +39,14 @@ type frame struct {
 	caller    *frame
 	// call is where the outermost call stands in the restriction's text.
 	call diag.Span
+}
+
+// chain names the templates that were called on the way to this frame.
+func (f *frame) chain() string {
+	if f.caller.template == nil {
+		return f.template.Name
+	}
+	return f.caller.chain() + " -> " + f.template.Name
 }
 
 // scope is where nodes are being expanded.
@@ -170,19 +177,18 @@ func (e *expander) call(out *sequence, c *call, n *node, in scope) {
 }
 
 func (e *expander) enter(out *sequence, template *Template, arguments []argument, at diag.Span, in scope) {
-	chain, recursive := []string{template.Name}, false
-	for f := in.frame; f.template != nil && !recursive; f = f.caller {
-		chain, recursive = append(chain, f.template.Name), f.template == template
+	depth, recursive := 1, false
+	for f := in.frame; f.template != nil; f = f.caller {
+		depth, recursive = depth+1, recursive || f.template == template
 	}
-	slices.Reverse(chain)
 	callee := &frame{template: template, arguments: arguments, caller: in.frame, call: in.call}
 	if in.template == nil {
 		callee.call = at
 	}
 	switch parsed := template.body(); {
 	case recursive:
-		e.stop(in, at, CodeRecursion, "a template calls itself: "+strings.Join(chain, " -> "))
-	case len(chain) > MaxCallDepth:
+		e.stop(in, at, CodeRecursion, "a template calls itself: "+callee.chain())
+	case depth > MaxCallDepth:
 		e.stop(in, at, syntax.CodeTooDeep, fmt.Sprintf("templates call one another more than %d levels deep", MaxCallDepth))
 	case parsed.fault != nil:
 		e.report(callee.locate(*parsed.fault))
