@@ -115,7 +115,7 @@ func (c *checker) nested(path []syntax.Name, columns []syntax.Column, at diag.Sp
 	}
 	c.enter()
 	lines := c.rowsOf(&section.Table)
-	result := selection{rows: &ir.Select{From: c.bind(syntax.Name{}, lines)}}
+	result := selection{rows: &ir.Select{From: c.bind(path[len(path)-1], lines)}}
 	c.selectList(columns, &result)
 	c.scope.attachSections()
 	c.leave()

@@ -40,6 +40,7 @@ cases:
 - {query: SELECT COUNT(DISTINCT Payer) FROM Document.Order, rows: [[4]]}
 # Sections
 - {query: "SELECT Ref, Lines.(LineNumber, Product) FROM Document.Order WHERE Customer.Credit = 100", rows: [[o1, [[1, tea], [2, jam]]], [o3, []]]}
+- {query: "SELECT O.Lines.(Lines.Product) FROM Document.Order AS O WHERE Customer.Credit = 100", rows: [[[[tea], [jam]]], [[]]]}
 - {query: "SELECT Lines.(Qty), Steps.(Who, Who.Description) FROM Document.Order WHERE Total = 20", rows: [[[[5]], [[ann, Ann], [bob, Bob]]]]}
 - {query: "SELECT Ref, LineNumber, Author FROM Document.Order.Lines WHERE Product = \"jam\"", rows: [[o1, 2, ann], [o4, 1, cyd]]}
 - {name: a section in WHERE does not repeat its owner, query: SELECT Ref FROM Document.Order WHERE Lines.Qty = 3, rows: [[o5]]}
