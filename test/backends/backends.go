@@ -2,6 +2,7 @@
 package backends
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -91,6 +92,8 @@ func (b *Backend) Session(policy *bundle.Bundle, input engine.SessionInput) (*en
 // Question asks which stored records of an entity with a key a session may read.
 type Question struct {
 	Entity *schema.Entity
+	// Right is Read if it is blank.
+	Right string
 	// Fields must include Ref.
 	Fields []string
 	Stored []record.Record
@@ -99,7 +102,7 @@ type Question struct {
 }
 
 func (q Question) target() engine.Target {
-	return engine.Target{Object: q.Entity.Name, Right: "Read", Fields: q.Fields}
+	return engine.Target{Object: q.Entity.Name, Right: cmp.Or(q.Right, "Read"), Fields: q.Fields}
 }
 
 // Way is one way to answer a Question.
@@ -107,7 +110,9 @@ type Way struct {
 	Name string
 	// Filter marks the ways that go through the SQL filter.
 	Filter bool
-	ask    func(context.Context, *engine.Session, Question) ([]string, error)
+	// Query marks the ways that know no right but Read.
+	Query bool
+	ask   func(context.Context, *engine.Session, Question) ([]string, error)
 }
 
 // Visible returns the keys, sorted.
@@ -127,7 +132,7 @@ func (b *Backend) Ways() []Way {
 	for _, shape := range b.Shapes() {
 		ways = append(ways,
 			Way{Name: fmt.Sprintf("%s %s filter", b.Name, shape), Filter: true, ask: b.filter(shape)},
-			Way{Name: fmt.Sprintf("%s %s SELECT ALLOWED", b.Name, shape), ask: selectAllowed(shape)})
+			Way{Name: fmt.Sprintf("%s %s SELECT ALLOWED", b.Name, shape), Query: true, ask: selectAllowed(shape)})
 	}
 	return ways
 }

@@ -138,7 +138,7 @@ func (t trial) visible(session *engine.Session, model *schema.Schema) {
 		t.Fatal(err)
 	}
 	entity := model.Entity(t.c.Object)
-	question := backends.Question{Entity: entity, Fields: append([]string{"Ref"}, t.c.Fields...), Stored: data[entity]}
+	question := backends.Question{Entity: entity, Right: t.c.Right, Fields: append([]string{"Ref"}, t.c.Fields...), Stored: data[entity]}
 	question.Tolerated = func(e engine.Error) bool { return e.Code == t.c.Error }
 	want := slices.Clone(t.c.Visible)
 	if slices.Equal(want, []string{everyRecord}) {
@@ -149,6 +149,9 @@ func (t trial) visible(session *engine.Session, model *schema.Schema) {
 	}
 	slices.Sort(want)
 	for _, way := range t.backend.Ways() {
+		if way.Query && t.c.Right != "" {
+			continue
+		}
 		if got, err := way.Visible(t.Context(), session, question); err != nil || !slices.Equal(got, want) {
 			t.Errorf("%s: got %q, %v; want %q", way.Name, got, err, want)
 		}

@@ -43,7 +43,9 @@ type testCase struct {
 	Where      string
 	Parameters map[string]json.RawMessage
 
-	Object  string
+	Object string
+	// Right, if given, replaces Read as what Visible is about.
+	Right   string
 	Fields  []string
 	Visible []string
 

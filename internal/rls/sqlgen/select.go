@@ -61,6 +61,9 @@ func (g *generator) from(from *ir.From, optional bool) (string, operand) {
 	on := g.test(from.On)
 	switch from.Kind {
 	case ir.InnerJoin:
+		if optional { // a FULL JOIN above has no place for the tests
+			return left + " JOIN " + right + " ON " + g.and(leftTest, rightTest, on).sql, g.truth(true)
+		}
 		return left + " JOIN " + right + " ON " + on.sql, g.and(leftTest, rightTest)
 	case ir.LeftJoin:
 		return left + " LEFT JOIN " + right + " ON " + g.and(rightTest, on).sql, leftTest

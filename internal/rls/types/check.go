@@ -30,6 +30,7 @@ type checker struct {
 	record, stored *ir.Source
 	scope          *scope
 	uses           ir.Uses
+	hierarchies    []hierarchyTest
 	problems       []diag.Problem
 }
 
@@ -41,6 +42,9 @@ func CheckCondition(tree *syntax.Condition, env ConditionEnv) (*ir.Condition, []
 		c.stored = &ir.Source{Kind: ir.StoredSource, Table: &env.Entity.Table}
 	}
 	test := c.condition(tree)
+	if len(c.problems) == 0 && env.Entity != nil {
+		c.readWrittenRecord(test)
+	}
 	if len(c.problems) > 0 || env.Entity == nil {
 		return nil, c.problems
 	}

@@ -43,6 +43,7 @@ func (c *checker) inHierarchy(tree *syntax.In) *ir.Expr {
 		c.share(&ir.Expr{Op: ir.Exists, Query: roots.SelectAll(), Span: tree.At}, len(branches))
 		in.Query = ir.Union(branches...).SelectAll()
 	}
+	c.hierarchies = append(c.hierarchies, hierarchyTest{in, roots})
 	return in
 }
 
