@@ -130,7 +130,7 @@ func (d *decoder) otherMember(table *schema.Table, sections [][]Record, name str
 		}
 	}
 	if d.strict {
-		return unknownName(table.Name+" has no field", name, memberNames(table))
+		return unknownName(table.Name+" has no field", name, table.MemberNames())
 	}
 	_, err := d.skip()
 	return err
@@ -182,19 +182,6 @@ func numberLines(section *schema.Section, lines []Record, owner Record) {
 			*number = value.Int(int64(i + 1))
 		}
 	}
-}
-
-func memberNames(table *schema.Table) []string {
-	var members []string
-	for _, field := range table.Fields {
-		members = append(members, field.Name)
-	}
-	if table.Section == nil {
-		for _, section := range table.Entity.Sections {
-			members = append(members, section.Name)
-		}
-	}
-	return members
 }
 
 func unknownName(complaint, name string, known []string) error {
