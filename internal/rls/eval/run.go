@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -56,11 +57,11 @@ func (r *Run) step(count int) bool {
 	const betweenLooksAtContext = 1 << 12
 	before := r.stepsLeft
 	r.stepsLeft -= count
-	switch {
-	case r.stepsLeft < 0:
-		r.fail(ErrTooMuchWork)
-	case before/betweenLooksAtContext != r.stepsLeft/betweenLooksAtContext && r.ctx.Err() != nil:
-		r.fail(r.ctx.Err())
+	if before/betweenLooksAtContext != r.stepsLeft/betweenLooksAtContext && r.ctx.Err() != nil {
+		r.stepsLeft = -1 // so that the rest of a batch stops at once too
+	}
+	if r.stepsLeft < 0 {
+		r.fail(cmp.Or(r.ctx.Err(), ErrTooMuchWork))
 	}
 	return r.err == nil
 }
@@ -83,6 +84,9 @@ func (r *Run) table(table *schema.Table) *relation {
 		for _, owner := range r.related[table.Entity] {
 			if owner.Sections[section.Index] == nil {
 				r.missing(&table.Entity.Table, section.Name)
+			}
+			if !r.step(1 + len(owner.Sections[section.Index])) {
+				break
 			}
 			built.rows = append(built.rows, owner.Sections[section.Index]...)
 		}

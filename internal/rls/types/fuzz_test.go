@@ -1,7 +1,6 @@
 package types_test
 
 import (
-	"context"
 	"testing"
 
 	"github.com/rowgate/rowgate/internal/rls/eval"
@@ -34,30 +33,41 @@ func FuzzCheck(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		if tree, problems := syntax.ParseCondition(text); len(problems) == 0 {
-			condition, problems := types.CheckCondition(tree, types.ConditionEnv{Schema: model, Entity: order, Operation: rights.Update})
-			if (condition == nil) == (len(problems) == 0) {
-				t.Fatalf("condition %v with problems %v", condition, problems)
-			}
-			if condition != nil && condition.Test != nil {
-				subject := &data[order][0]
-				if holds, err := eval.Compile(condition).Test(eval.NewRun(context.Background(), data, 1000), subject, subject, nil); holds && err != nil {
-					t.Fatalf("allowed with the error %v", err)
-				}
-				options := sqlgen.FilterOptions{Dialect: sqlgen.Postgres, Shape: sqlgen.Narrow, FirstPlaceholder: 1}
-				if filter, err := sqlgen.Filter(order, sqlgen.Rule{{{Condition: condition}}}, options); err == nil && filter.SQL == "" {
-					t.Fatal("the filter is empty")
-				}
-			}
+			runCondition(t, tree, types.ConditionEnv{Schema: model, Entity: order, Operation: rights.Update}, data)
 		}
 		if tree, problems := syntax.ParseQuery(text); len(problems) == 0 {
-			if statement, _ := types.CheckQuery(tree, model, nil); statement != nil {
-				query := sqlgen.Query{Dialect: sqlgen.SQLite, Statement: statement, Rules: map[*schema.Entity]sqlgen.Rule{order: nil}}
-				rows, rowsErr := query.Rows(1)
-				probe, probeErr := query.Violations(order)
-				if rowsErr == nil && rows.SQL == "" || probeErr == nil && probe.SQL == "" {
-					t.Fatal("a statement is empty")
-				}
-			}
+			writeQuery(t, tree, model, order)
 		}
 	})
+}
+
+func runCondition(t *testing.T, tree *syntax.Condition, env types.ConditionEnv, data record.Data) {
+	condition, problems := types.CheckCondition(tree, env)
+	if (condition == nil) == (len(problems) == 0) {
+		t.Fatalf("condition %v with problems %v", condition, problems)
+	}
+	if condition == nil || condition.Test == nil {
+		return
+	}
+	subject := &data[env.Entity][0]
+	if holds, err := eval.Compile(condition).Test(eval.NewRun(t.Context(), data, 1000), subject, subject, nil); holds && err != nil {
+		t.Fatalf("allowed with the error %v", err)
+	}
+	options := sqlgen.FilterOptions{Dialect: sqlgen.Postgres, Shape: sqlgen.Auto, FirstPlaceholder: 1}
+	if filter, err := sqlgen.Filter(env.Entity, sqlgen.Rule{{{Condition: condition}}}, options); err == nil && filter.SQL == "" {
+		t.Fatal("the filter is empty")
+	}
+}
+
+func writeQuery(t *testing.T, tree *syntax.Query, model *schema.Schema, restricted *schema.Entity) {
+	statement, _ := types.CheckQuery(tree, model, nil)
+	if statement == nil {
+		return
+	}
+	query := sqlgen.Query{Dialect: sqlgen.SQLite, Statement: statement, Rules: map[*schema.Entity]sqlgen.Rule{restricted: nil}}
+	rows, rowsErr := query.Rows(1)
+	probe, probeErr := query.Violations(restricted)
+	if rowsErr == nil && rows.SQL == "" || probeErr == nil && probe.SQL == "" {
+		t.Fatal("a statement is empty")
+	}
 }
