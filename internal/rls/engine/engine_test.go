@@ -16,8 +16,10 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/rowgate/rowgate/internal/database"
-	"github.com/rowgate/rowgate/internal/manifest"
+	"github.com/rowgate/rowgate/internal/manifest/manifesttest"
 	"github.com/rowgate/rowgate/internal/rls/bundle"
+	compiler "github.com/rowgate/rowgate/internal/rls/compile"
+	"github.com/rowgate/rowgate/internal/rls/diag"
 	"github.com/rowgate/rowgate/internal/rls/engine"
 	"github.com/rowgate/rowgate/internal/rls/record"
 	"github.com/rowgate/rowgate/internal/rls/sqlgen"
@@ -25,7 +27,7 @@ import (
 )
 
 func resource(kind, name, spec string) string {
-	return fmt.Sprintf("---\n{apiVersion: access.rowgate.io/v1, kind: %s, metadata: {name: %s}, spec: %s}\n", kind, name, spec)
+	return fmt.Sprintf("%s %s: %s\n", kind, name, spec)
 }
 
 var (
@@ -48,9 +50,16 @@ const rows = `{"Catalog.People": [{"Ref": "ann"}, {"Ref": "bob"}], "Catalog.Firm
 func compile(t testing.TB, condition, more string) *bundle.Bundle {
 	t.Helper()
 	rule := resource("Restriction", "rule", fmt.Sprintf(`{object: Document.Order, condition: %q}`, condition))
-	result, diagnostics := manifest.Parse(manifest.Source{Path: "policy.yaml", Data: []byte(base + rule + more)}).Compile()
-	if err := manifest.Err(diagnostics); err != nil {
-		t.Fatal(err)
+	return bundleOf(t, base+rule+more)
+}
+
+func bundleOf(t testing.TB, policy string) *bundle.Bundle {
+	t.Helper()
+	result := compiler.Compile(manifesttest.Policy(t, policy))
+	for _, d := range result.Diagnostics {
+		if d.Severity == diag.Error {
+			t.Fatal(d)
+		}
 	}
 	return result.Bundle
 }

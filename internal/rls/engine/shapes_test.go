@@ -7,7 +7,6 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/rowgate/rowgate/internal/manifest"
 	"github.com/rowgate/rowgate/internal/rls/engine"
 	"github.com/rowgate/rowgate/internal/rls/sqlgen"
 	"github.com/rowgate/rowgate/internal/testenv"
@@ -34,13 +33,10 @@ func TestShapesAgreeAroundTheSwitchOfAuto(t *testing.T) {
 			resource("SessionParameter", "top", `{name: Top, type: Number}`) +
 			resource("Restriction", "rule", `{object: Table.Orders, condition: "Firm.Rank <= &Top"}`) +
 			resource("Role", "clerk", `{grants: [{object: Table.Orders, rights: [Read], restrictions: [rule]}]}`)
-		result, diagnostics := manifest.Parse(manifest.Source{Data: []byte(policy)}).Compile()
-		if err := manifest.Err(diagnostics); err != nil {
-			t.Fatal(err)
-		}
+		b := bundleOf(t, policy)
 		for _, firms := range []int{0, 1, sqlgen.FewKeys, sqlgen.FewKeys + 1, 700} {
 			input := engine.SessionInput{Roles: []string{"clerk"}, Parameters: map[string]json.RawMessage{"Top": fmt.Append(nil, firms)}}
-			session := must(engine.New(result.Bundle, engine.Options{}).NewSession(input))
+			session := must(engine.New(b, engine.Options{}).NewSession(input))
 			for _, shape := range []string{"auto", "narrow", "broad"} {
 				filter := must(session.Filter(t.Context(), engine.FilterRequest{Target: engine.Target{Object: "Table.Orders", Right: "Read"}, Shape: shape}))
 				var got int
