@@ -72,15 +72,20 @@ func BenchmarkApplyToAnswer(b *testing.B) {
 	s.apply(filler(1000)...)
 	s.awaitSettled()
 	sidecar := s.startSidecar()
+	// Its first edit makes kubectl download the API's schema.
+	s.kubectl(ownCustomers("WHERE TRUE"), "apply", "--dry-run=client", "-f", "-")
 
-	var delays []time.Duration
+	var delays, inKubectl []time.Duration
 	for allowed := false; b.Loop(); allowed = !allowed {
 		began := time.Now()
 		s.kubectl(ownCustomers(fmt.Sprint("WHERE ", allowed)), "apply", "-f", "-")
+		inKubectl = append(inKubectl, time.Since(began))
 		s.awaitAnna(sidecar, allowed)
 		delays = append(delays, time.Since(began))
 	}
 	slices.Sort(delays)
+	slices.Sort(inKubectl)
+	b.ReportMetric(float64(inKubectl[len(inKubectl)/2].Milliseconds()), "median-kubectl-ms")
 	b.ReportMetric(float64(delays[len(delays)/2].Milliseconds()), "median-ms")
 	b.ReportMetric(float64(delays[len(delays)-1].Milliseconds()), "worst-ms")
 }
