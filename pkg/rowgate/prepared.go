@@ -64,11 +64,20 @@ func (c *Checker) AllowsChange(ctx context.Context, r, previous *Record) (allowe
 	if err != nil {
 		return false, err
 	}
-	stored, err := previous.as(bound.entity)
-	if err != nil {
-		return false, err
+	var stored *record.Record
+	if previous != nil {
+		if stored, err = previous.as(bound.entity); err != nil {
+			return false, err
+		}
 	}
-	decision, err := bound.access.Decide(ctx, current, stored, nil)
+	if allowed, ok := bound.access.DecideQuickly(current, stored); ok {
+		return allowed, nil
+	}
+	return bound.decide(ctx, current, stored)
+}
+
+func (b *binding) decide(ctx context.Context, current, stored *record.Record) (bool, error) {
+	decision, err := b.access.Decide(ctx, current, stored, nil)
 	switch {
 	case err != nil:
 		return false, publicError(err)
@@ -121,6 +130,10 @@ func (r *Record) as(entity *schema.Entity) (*record.Record, error) {
 	if known := r.decoded.Load(); known != nil && known.entity == entity {
 		return &known.record, nil
 	}
+	return r.decode(entity)
+}
+
+func (r *Record) decode(entity *schema.Entity) (*record.Record, error) {
 	decoded, err := record.Decode(entity, r.raw)
 	if err != nil {
 		return nil, &Error{Code: BadRequest, Message: "record: " + err.Error()}

@@ -113,12 +113,19 @@ func (a *Access) decodeItem(item Item, into *subject, current *record.Record) (e
 
 // Decide decides one record that is already decoded for the access's Entity. Conditions on its own fields allocate nothing.
 func (a *Access) Decide(ctx context.Context, current, previous *record.Record, related record.Data) (Decision, error) {
-	if a.target.Module == "" {
-		if allowed, ok := a.decideSimply(current, previous); ok {
-			return Decision{Allowed: allowed}, nil
-		}
+	if allowed, ok := a.DecideQuickly(current, previous); ok {
+		return Decision{Allowed: allowed}, nil
 	}
 	return a.decideOne(ctx, subject{record: current, previous: previous}, related)
+}
+
+// DecideQuickly is the start of Decide, for a hot loop that would notice the copying of a Decision.
+// Its answer counts only if ok; otherwise call Decide.
+func (a *Access) DecideQuickly(current, previous *record.Record) (allowed, ok bool) {
+	if a.target.Module == "" {
+		allowed, ok = a.decideSimply(current, previous)
+	}
+	return allowed, ok
 }
 
 func (a *Access) decideOne(ctx context.Context, one subject, related record.Data) (Decision, error) {

@@ -67,7 +67,9 @@ func (c *compiler) slot(source *ir.Source) int {
 
 // Program is a compiled condition. It is safe for concurrent use.
 type Program struct {
-	root     outline
+	root outline
+	// steps is set if the program needs no run.
+	steps    steps
 	slots    int
 	needsRun bool
 }
@@ -84,7 +86,11 @@ type outline struct {
 func Compile(condition *ir.Condition) *Program {
 	c := newCompiler(condition.Uses)
 	root := c.outline(condition.Test)
-	return &Program{root: root, slots: len(c.slots), needsRun: c.needsRun}
+	program := &Program{root: root, slots: len(c.slots), needsRun: c.needsRun}
+	if !program.needsRun {
+		program.steps.entry = c.layOut(&program.steps.list, condition.Test, isTrue, accept, reject)
+	}
+	return program
 }
 
 func (c *compiler) outline(e *ir.Expr) outline {
@@ -103,7 +109,7 @@ func (p *Program) NeedsRun() bool { return p.needsRun }
 // Holds reports whether a program that needs no run is TRUE for the record.
 // The record must have every field that the condition uses, and args the values of its parameters, in order.
 func (p *Program) Holds(subject *record.Record, args []ir.Argument) bool {
-	return p.root.test(env{record: subject, args: args}) == isTrue
+	return p.steps.hold(env{record: subject, args: args})
 }
 
 // Test is Holds for any program. With an error the answer is always false.

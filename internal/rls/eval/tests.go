@@ -54,9 +54,6 @@ func (c *compiler) junction(args []*ir.Expr, decisive truth) testFunc {
 	for at, arg := range args {
 		operands[at] = c.test(arg)
 	}
-	if !c.needsRun {
-		operands = listsLast(args, operands)
-	}
 	return func(in env) truth {
 		result := isTrue - decisive
 		for _, operand := range operands {
@@ -69,19 +66,6 @@ func (c *compiler) junction(args []*ir.Expr, decisive truth) testFunc {
 		}
 		return result
 	}
-}
-
-// listsLast lets the plain comparisons settle a junction before a value is hashed. None of the operands may be able to fail.
-func listsLast(args []*ir.Expr, operands []testFunc) []testFunc {
-	var plain, lists []testFunc
-	for at, arg := range args {
-		if arg.Op == ir.InList {
-			lists = append(lists, operands[at])
-		} else {
-			plain = append(plain, operands[at])
-		}
-	}
-	return append(plain, lists...)
 }
 
 // direct is an operand that needs no call: a field of the record, a parameter or a constant.
@@ -142,11 +126,15 @@ func below(a, b *value.Value, bound int) truth {
 	return truthOf(a.Tag() == b.Tag() && *a != value.UndefinedValue && value.Compare(a, b) < bound)
 }
 
-func (c *compiler) order(e *ir.Expr) testFunc {
-	bound := 0
-	if e.Op == ir.LessOrEqual {
-		bound = 1
+func boundOf(op ir.Op) int {
+	if op == ir.LessOrEqual {
+		return 1
 	}
+	return 0
+}
+
+func (c *compiler) order(e *ir.Expr) testFunc {
+	bound := boundOf(e.Op)
 	if left, right := c.direct(e.Args[0]), c.direct(e.Args[1]); left != nil && right != nil {
 		return func(in env) truth { return below(left.read(in), right.read(in), bound) }
 	}

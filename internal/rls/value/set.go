@@ -24,7 +24,8 @@ type Set struct {
 
 // NewSet keeps values, which must not change afterwards.
 func NewSet(values []Value) *Set {
-	width := bits.Len(uint(len(values))) + 1
+	// At most a quarter full, so that most misses end without comparing a string.
+	width := bits.Len(uint(len(values))) + 2
 	s := &Set{values: values, slots: make([]int32, 1<<width), shift: uint8(64 - width)}
 	for at := range values {
 		s.hasNull = s.hasNull || values[at].IsNull()
