@@ -97,6 +97,7 @@ func (b *bench) overHTTP(ctx context.Context) error {
 	b.report.figure("Rowgate, resident after /v1/checks", "%9.1f MB", batchMB)
 	b.report.figure("OPA, resident", "%9.1f MB", opaMB)
 	b.report.ratio("http_vs_opa", seconds["OPA"]/seconds[single], 3)
+	b.report.ratio("empty_handler_vs_opa", seconds["OPA"]/seconds[contenders[0].name], 0)
 	b.report.ratio("batch_vs_opa", seconds["OPA"]/seconds[batch], 50)
 	b.report.ratio("memory_vs_opa", opaMB/ownMB, 1)
 	return nil

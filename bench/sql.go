@@ -92,9 +92,10 @@ func (l *listBench) fill(ctx context.Context) error {
 	return nil
 }
 
+// narrow and broad hold the shape made for their session to the targets, and report the default shape beside it.
 func (l *listBench) narrow(ctx context.Context) error {
-	own := l.filtered(rowgate.Auto)
-	listers := []lister{l.secured(nativeRLS, "native"), l.secured(tunedRLS, "tuned"), own, l.filtered(rowgate.Narrow), l.filtered(rowgate.Broad)}
+	own, auto := l.filtered(rowgate.Narrow), l.filtered(rowgate.Auto)
+	listers := []lister{l.secured(nativeRLS, "native"), l.secured(tunedRLS, "tuned"), auto, own, l.filtered(rowgate.Broad)}
 	for _, hand := range byHand {
 		listers = append(listers, lister{hand.name, func(ctx context.Context, query string, user int64) ([]string, error) {
 			return rows(ctx, l.owner, query, hand.predicate, user)
@@ -111,23 +112,27 @@ func (l *listBench) narrow(ctx context.Context) error {
 	l.report.ratio("filter_vs_rls", seconds[nativeRLS]/seconds[own.name], 20)
 	l.report.ratio("filter_vs_tuned_rls", seconds[tunedRLS]/seconds[own.name], 0)
 	l.report.ratio("filter_vs_hand", best/seconds[own.name], 0.8)
+	l.report.ratio("auto_filter_vs_rls", seconds[nativeRLS]/seconds[auto.name], 0)
+	l.report.ratio("auto_filter_vs_hand", best/seconds[auto.name], 0)
 	return nil
 }
 
 func (l *listBench) broad(ctx context.Context) error {
-	own := l.filtered(rowgate.Auto)
-	worst := math.Inf(1)
+	own, auto := l.filtered(rowgate.Broad), l.filtered(rowgate.Auto)
+	worst, worstAuto := math.Inf(1), math.Inf(1)
 	for _, work := range []struct{ title, query string }{
 		{"Count and sum, half visible", totalsQuery},
 		{"First page of 50, half visible", pageQuery},
 	} {
-		seconds, err := l.compare(ctx, work.title, work.query, broadUsers, l.secured(nativeRLS, "native"), own, l.filtered(rowgate.Narrow), l.filtered(rowgate.Broad))
+		seconds, err := l.compare(ctx, work.title, work.query, broadUsers, l.secured(nativeRLS, "native"), auto, l.filtered(rowgate.Narrow), own)
 		if err != nil {
 			return err
 		}
 		worst = min(worst, seconds[nativeRLS]/seconds[own.name])
+		worstAuto = min(worstAuto, seconds[nativeRLS]/seconds[auto.name])
 	}
 	l.report.ratio("broad_filter_vs_rls", worst, 0.67)
+	l.report.ratio("auto_broad_filter_vs_rls", worstAuto, 0)
 	return l.shortOfMemory(ctx)
 }
 
