@@ -64,7 +64,7 @@ func (b *bench) inProcess(ctx context.Context) error {
 	return nil
 }
 
-func rowgateDecider(ctx context.Context, questions []question, policy ...string) (_ decider, stop func() error, _ error) {
+func rowgateDecider(ctx context.Context, questions []question, policy ...string) (_ decider, stop func(), _ error) {
 	evaluator, err := rowgate.Open(ctx, rowgate.Config{Policy: policy, Logger: quietLogger})
 	if err != nil {
 		return nil, nil, err
@@ -88,7 +88,7 @@ func rowgateDecider(ctx context.Context, questions []question, policy ...string)
 			return nil, nil, err
 		}
 	}
-	return func(n int) (bool, error) { return inputs[n].checker.Allows(ctx, inputs[n].record) }, evaluator.Close, nil
+	return func(n int) (bool, error) { return inputs[n].checker.Allows(ctx, inputs[n].record) }, func() { evaluator.Close() }, nil
 }
 
 // bundleSize compares a check in a bundle of 10 restrictions with the same check in one of 10,000.
