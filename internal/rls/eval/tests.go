@@ -108,9 +108,6 @@ func equal(a, b *value.Value) truth {
 }
 
 func (c *compiler) equal(e *ir.Expr) testFunc {
-	if left, right := c.direct(e.Args[0]), c.direct(e.Args[1]); left != nil && right != nil {
-		return func(in env) truth { return equal(left.read(in), right.read(in)) }
-	}
 	left, right := c.value(e.Args[0]), c.value(e.Args[1])
 	return func(in env) truth {
 		a, b := left(in), right(in)
@@ -135,9 +132,6 @@ func boundOf(op ir.Op) int {
 
 func (c *compiler) order(e *ir.Expr) testFunc {
 	bound := boundOf(e.Op)
-	if left, right := c.direct(e.Args[0]), c.direct(e.Args[1]); left != nil && right != nil {
-		return func(in env) truth { return below(left.read(in), right.read(in), bound) }
-	}
 	left, right := c.value(e.Args[0]), c.value(e.Args[1])
 	return func(in env) truth {
 		a, b := left(in), right(in)
@@ -170,10 +164,6 @@ func (c *compiler) list(list *ir.List) func(env) *value.Set {
 }
 
 func (c *compiler) inList(e *ir.Expr) testFunc {
-	if subject := c.direct(e.Args[0]); subject != nil && e.List.Parameter != nil {
-		at := c.argument(e.List.Parameter)
-		return func(in env) truth { return member(subject.read(in), in.args[at].List) }
-	}
 	subject, list := c.value(e.Args[0]), c.list(e.List)
 	return func(in env) truth {
 		v := subject(in)
